@@ -1,0 +1,44 @@
+"""Meshfree PDE solvers: D-RBF-PU, beside RBF-PU and RBF-FD."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Loaded at first use, so that a command pays only for what it needs.
+_HOMES = {
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "NumericalError": "errors",
+    "Ball": "geometry.shapes",
+    "Box": "geometry.shapes",
+    "Disk": "geometry.shapes",
+    "Polygon": "geometry.shapes",
+    "Surface": "geometry.surface",
+    "named_domain": "geometry.named",
+    "Nodes": "geometry.nodes",
+    "generate_nodes": "geometry.generate",
+    "Cover": "cover.cover",
+    "Method": "methods.settings",
+    "differentiation_matrix": "methods.differentiation",
+    "Solver": "linalg.settings",
+    "Dirichlet": "pde.conditions",
+    "Neumann": "pde.conditions",
+    "Robin": "pde.conditions",
+    "Problem": "pde.problem",
+    "Time": "pde.problem",
+    "Solution": "pde.solution",
+    "load_solution": "io.solution_file",
+    "read_nodes": "io.node_table",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'drbfpu' has no attribute {name!r}")
+    return getattr(import_module(f"drbfpu.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Patches and partition-of-unity weights."""

@@ -1,0 +1,1 @@
+"""Formulas and differential operators written as text."""

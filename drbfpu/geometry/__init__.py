@@ -1,0 +1,1 @@
+"""Domains and the nodes that fill them."""

@@ -1,0 +1,1 @@
+"""Global solvers, stability estimates and spectra."""

@@ -1,0 +1,1 @@
+"""The compiled solve on one patch, shared by all methods."""

@@ -1,0 +1,1 @@
+"""D-RBF-PU, RBF-PU and RBF-FD."""

@@ -1,0 +1,1 @@
+"""Problems, their discrete systems and their solutions."""
