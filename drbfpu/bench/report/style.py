@@ -1,0 +1,95 @@
+"""How every figure looks, and how it is saved beside its data."""
+
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from drbfpu.io.atomic import replacing
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+_METHODS = {
+    "d-rbf-pu": ("D-RBF-PU", "#0072B2"),
+    "rbf-pu": ("RBF-PU", "#009E73"),
+    "rbf-fd": ("RBF-FD", "#D55E00"),
+}
+OTHER_COLOURS = ("#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = ("o", "s", "^", "D", "v", "P", "<", ">")
+DASHES = ("-", "--", ":", "-.")
+GREY = "#555555"
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e4e4e4",
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.handlelength": 2.8,
+    "legend.labelspacing": 0.25,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4.5,
+    "text.parse_math": False,  # a dollar sign in a user's label is a dollar sign
+}
+
+
+def method_label(method: str) -> str:
+    """A method's name as the paper prints it."""
+    return _METHODS[method][0] if method in _METHODS else method
+
+
+def method_colour(method: str) -> str:
+    """One colour for a method in every figure of every run."""
+    if method in _METHODS:
+        return _METHODS[method][1]
+    return OTHER_COLOURS[zlib.crc32(method.encode()) % len(OTHER_COLOURS)]
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Make and save figures inside this block."""
+    with matplotlib.rc_context(_SETTINGS):
+        yield
+
+
+def new_figure(rows: int, columns: int, height: float = 3.6, width: float = 3.7) -> Figure:
+    """An empty figure with room for a grid of panels, each of the given size in inches."""
+    return Figure(figsize=(width * columns, height * rows), dpi=130, layout="constrained")
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table in which no text cell can be taken for a spreadsheet formula."""
+
+    def defuse(cell: object) -> object:
+        risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{cell}" if risky else cell
+
+    texts = {name: table[name].map(defuse) for name in table.select_dtypes(exclude="number")}
+    with replacing(path) as temporary:
+        table.assign(**texts).to_csv(temporary, index=False, float_format="%.6g")
+
+
+def save_figure(figure: Figure, table: pd.DataFrame, folder: Path, name: str) -> None:
+    """Write folder/name.png, .pdf and .csv, the last with the numbers that were drawn."""
+    folder.mkdir(parents=True, exist_ok=True)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    pixels = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
+    with replacing(folder / f"{name}.png") as temporary:
+        # A palette makes the file a third of the size, which matters for the committed report.
+        palette = pixels.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE)
+        palette.save(temporary, format="png")
+    figure.set_layout_engine("none")  # laid out once is enough
+    with replacing(folder / f"{name}.pdf") as temporary:
+        figure.savefig(temporary, format="pdf", metadata={"CreationDate": None})
+    write_csv(table, folder / f"{name}.csv")
