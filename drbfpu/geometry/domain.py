@@ -1,0 +1,84 @@
+"""What every domain can do."""
+
+from abc import ABC, abstractmethod
+from copy import copy
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drbfpu.arrays import Floats, Mask, as_points
+from drbfpu.errors import InputError
+from drbfpu.geometry.boundary import Boundary, Spacing
+from drbfpu.geometry.outline import Loop, outline_nodes
+
+
+class Domain(ABC):
+    """A bounded region of the plane or of space. Combine domains with `|`, `&` and `-`."""
+
+    bounds: Floats  # (2, dim): the lowest and the highest corner of a box around the domain
+    name: str = ""
+
+    @property
+    def dim(self) -> int:
+        return self.bounds.shape[1]
+
+    @property
+    def size(self) -> float:
+        """The longest side of the bounds."""
+        return float((self.bounds[1] - self.bounds[0]).max())
+
+    @cached_property
+    def tolerance(self) -> float:
+        """Points nearer to each other than this are the same point."""
+        return max(1e-10 * self.size, 4e-15 * float(np.abs(self.bounds).max()))
+
+    @property
+    @abstractmethod
+    def volume(self) -> float:
+        """The volume; in the plane, the area."""
+
+    @property
+    @abstractmethod
+    def boundary_measure(self) -> float:
+        """The area of the boundary; in the plane, its length."""
+
+    def contains(self, points: ArrayLike) -> Mask:
+        """Which points are inside. Points on the boundary may fall either way."""
+        return self._contains(as_points(points, "points", self.dim))
+
+    def distance(self, points: ArrayLike) -> Floats:
+        """The distance to the boundary, negative inside."""
+        return self._distance(as_points(points, "points", self.dim))
+
+    def boundary(self, spacing: Spacing, *, even: bool = False) -> Boundary:
+        """Nodes on the boundary, with normals, parts and creases.
+
+        The star and the bumpy ball get the paper's nodes, projected from a circle or a sphere,
+        unless `even` asks for equal distances.
+        """
+        return outline_nodes(self.loops(), spacing, even, 10 * self.tolerance)
+
+    def named(self, name: str) -> Self:
+        """The same domain, with this name for the parts of its boundary that have none."""
+        twin = copy(self)
+        twin.name = self.name or part_name(name)
+        return twin
+
+    def loops(self) -> list[Loop]:
+        """The closed curves around a plane domain."""
+        raise TypeError("Only a plane domain has loops.")
+
+    @abstractmethod
+    def _distance(self, points: Floats) -> Floats: ...
+
+    def _contains(self, points: Floats) -> Mask:
+        return self._distance(points) < 0
+
+
+def part_name(name: object) -> str:
+    """The checked name of a boundary part."""
+    if name is not None and not isinstance(name, str):
+        raise InputError(f"The name {name!r} of a shape is not text. Put it in quotes.")
+    return name or ""

@@ -1,0 +1,92 @@
+"""Boundary nodes of a plane domain, from the closed loops of curves around it."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from drbfpu.arrays import Floats
+from drbfpu.geometry.boundary import (
+    NODES_AROUND,
+    SHARP_COSINE,
+    Boundary,
+    Creases,
+    Spacing,
+    spacing_at,
+)
+from drbfpu.geometry.chains import Chain
+from drbfpu.geometry.curves import ENDS, Curve
+
+
+@dataclass(frozen=True)
+class Side:
+    """A curve with the domain on its left, and the name of its part."""
+
+    curve: Curve
+    part: str
+
+
+Loop = list[Side]
+
+
+def outline_nodes(loops: list[Loop], spacing: Spacing, even: bool, tolerance: float) -> Boundary:
+    """Nodes at the corners, and equally spaced between them."""
+    smooth, corners, faces, limits = [], [], [], []
+    for loop in loops:
+        starts = np.array([side.curve.ends[0] for side in loop])
+        limit = sum(side.curve.length for side in loop) / NODES_AROUND
+        wanted = spacing_at(spacing, starts)
+        limit = limit if limit < wanted.max() else np.inf
+        local = np.minimum(wanted, limit)
+        breaks = _corners(loop, local)
+        for first, last in pairwise([*breaks, breaks[0] + len(loop)] if breaks else [0, len(loop)]):
+            sides = [loop[i % len(loop)] for i in range(first, last)]
+            chain = Chain([side.curve for side in sides])
+            positions = chain.divide(spacing, limit, even)[1 if breaks else 0 : -1]
+            normals = chain.evaluate(positions, Curve.normal)
+            smooth.append(Boundary.smooth(chain.at(positions), normals, sides[0].part, limit))
+        for i in breaks:
+            corners.append(starts[i])
+            limits.append(limit)
+            faces += [_face(loop[i - 1], 1, local[i]), _face(loop[i], 0, local[i])]
+    if not corners:
+        return Boundary.join(smooth)
+    # Where the domain touches itself, several corners are one node.
+    points = np.array(corners)
+    kept, nodes = np.unique(first_within(points, tolerance), return_inverse=True)
+    creases = Creases(np.repeat(nodes, 2), *map(np.array, zip(*faces, strict=True)))
+    return Boundary.join([Boundary.creased(points[kept], creases, np.array(limits)[kept]), *smooth])
+
+
+def first_within(points: Floats, tolerance: float) -> np.ndarray:
+    """For each point, the first of those that coincide with it."""
+    from scipy.spatial import KDTree
+
+    first = np.arange(len(points))
+    pairs = KDTree(points).query_pairs(tolerance, output_type="ndarray")
+    np.minimum.at(first, pairs[:, 1], pairs[:, 0])
+    while (first[first] != first).any():
+        first = first[first]
+    return first
+
+
+def _corners(loop: Loop, spacing: Floats) -> list[int]:
+    """The sides that start at a corner.
+
+    A slight bend between sides shorter than the spacing is part of a curve drawn as a polygon.
+    """
+    normals = np.array([side.curve.normal(ENDS) for side in loop])
+    cosines = np.einsum("ij,ij->i", np.roll(normals[:, 1], 1, axis=0), normals[:, 0])
+    lengths = np.array([side.curve.length for side in loop])
+    resolved = (np.minimum(lengths, np.roll(lengths, 1)) > 0.7 * spacing) | (
+        np.maximum(lengths, np.roll(lengths, 1)) > 4.1 * spacing
+    )
+    renamed = np.array([loop[i - 1].part != side.part for i, side in enumerate(loop)])
+    corner = (cosines < SHARP_COSINE) | ((cosines < 1 - 1e-9) & resolved) | renamed
+    return np.flatnonzero(corner).tolist()
+
+
+def _face(side: Side, end: int, spacing: float) -> tuple[Floats, str, Floats]:
+    """The normal, part and probe of a side at its start (0) or its end (1)."""
+    probe = abs(end - min(0.5, spacing / 4 / side.curve.length))
+    return side.curve.normal(ENDS)[end], side.part, side.curve.at(np.array([probe]))[0]
