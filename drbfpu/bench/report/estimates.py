@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 MIN_SIZES = 3
 # Two cases are the same problem on the same nodes when these agree.
-PROBLEM = ("domain", "node_kind", "count", "seed", "boundary", "equation", "degree", "recipe")
+PROBLEM = ("domain", "node_kind", "count", "seed", "boundary", "equation", "degree")
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,11 @@ class Estimate:
 
     def __neg__(self) -> "Estimate":
         return Estimate(-self.value, -self.high, -self.low)
+
+    def rounded(self) -> str:
+        """An order as legends print it."""
+        margin = f" ± {self.high - self.value:.1f}" if isfinite(self.high) else ""
+        return f"{self.value:z.1f}{margin}"
 
     def __str__(self) -> str:
         interval = f" [{number(self.low)}, {number(self.high)}]" if isfinite(self.low) else ""
@@ -81,12 +86,20 @@ def geometric_mean(rows: pd.DataFrame, quantity: str) -> Estimate | None:
     return Estimate(*(float(np.exp(y.mean() + shift)) for shift in (0, -margin, margin)))
 
 
-def ratios(rows: pd.DataFrame, base: pd.DataFrame, quantity: str) -> pd.DataFrame:
+def held_fixed(factor: str) -> tuple[str, ...]:
+    """What else must agree for a ratio to show the effect of one factor alone."""
+    return {"method": ("treatment",), "treatment": ("method",)}.get(factor, ("method", "treatment"))
+
+
+def ratios(
+    rows: pd.DataFrame, base: pd.DataFrame, quantity: str, same: tuple[str, ...] = ()
+) -> pd.DataFrame:
     """`rows` with the quantity divided by that of the same problem in `base`.
 
-    Times are divided only by times from the same machine. The undivided value stays as `own`.
+    `same` names more factors that must agree. Times are divided only by times from the same
+    machine. The undivided value stays as `own`.
     """
-    keys = [*PROBLEM, "machine"] if quantity.endswith("_seconds") else list(PROBLEM)
+    keys = [*PROBLEM, *same, *["machine"] * quantity.endswith("_seconds")]
     other = base[[*keys, quantity, "failed", "busy"]]
     pairs = rows.merge(other, on=keys, suffixes=("", "_base"))
     return pairs.assign(

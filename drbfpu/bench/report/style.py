@@ -39,7 +39,6 @@ _SETTINGS: dict[Any, Any] = {
     "legend.labelspacing": 0.25,
     "lines.linewidth": 1.4,
     "lines.markersize": 4.5,
-    "text.parse_math": False,  # a dollar sign in a user's label is a dollar sign
 }
 
 
@@ -53,6 +52,11 @@ def method_colour(method: str) -> str:
     if method in _METHODS:
         return _METHODS[method][1]
     return OTHER_COLOURS[zlib.crc32(method.encode()) % len(OTHER_COLOURS)]
+
+
+def plain(text: str) -> str:
+    """A user's label, which Matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
 
 
 @contextmanager
