@@ -1,0 +1,5 @@
+"""`python -m drbfpu`."""
+
+from drbfpu.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,88 @@
+"""The `domain` of a problem file."""
+
+from collections.abc import Callable
+from functools import reduce
+from operator import and_, or_, sub
+from pathlib import Path
+
+from drbfpu.geometry.domain import Domain
+from drbfpu.geometry.named import DOMAIN_NAMES, named_domain
+from drbfpu.geometry.shapes import Ball, Box, Disk, Polygon
+from drbfpu.io.document import Entry
+
+MAX_SHAPES = 300
+_COMBINATIONS: dict[str, Callable[[Domain, Domain], Domain]] = {
+    "union": or_,
+    "intersection": and_,
+    "difference": sub,
+}
+
+
+class DomainReader:
+    """Builds domains, and notes the files that they come from."""
+
+    def __init__(self) -> None:
+        self.files: list[Path] = []
+        self._count = 0
+
+    def read(self, entry: Entry) -> Domain:
+        self._count += 1
+        if self._count > MAX_SHAPES:
+            raise entry.error(f"The domain has more than {MAX_SHAPES} shapes. Use a node file.")
+        if isinstance(entry.value, str):
+            return named_domain(entry.choice("domain", DOMAIN_NAMES))
+        keys = entry.mapping([*_SHAPES, *_COMBINATIONS, "file", "name"])
+        name = keys.pop("name").text() if "name" in keys else ""
+        if len(keys) != 1:
+            raise entry.error(
+                f"Expected one shape here, but found {' and '.join(keys) or 'none'}. "
+                "Combine shapes with union, intersection or difference."
+            )
+        ((kind, body),) = keys.items()
+        with body.blamed():
+            if kind in _COMBINATIONS:
+                return reduce(_COMBINATIONS[kind], map(self.read, body.items())).named(name)
+            if kind in _SHAPES:
+                return _SHAPES[kind](body, name)
+            from drbfpu.geometry.surface import Surface
+
+            self.files.append(body.file())
+            return Surface(self.files[-1], name=name)
+
+
+def _point(entry: Entry, *dims: int) -> list[float]:
+    point = [item.number() for item in entry.items()]
+    if len(point) not in dims:
+        raise entry.error(
+            f"Expected {' or '.join(map(str, dims))} coordinates in {entry.key}, but found "
+            f"{len(point)}. Write decimals with a point, as in [0.5, 1]."
+        )
+    return point
+
+
+def _settings(entry: Entry, name: str, *required: str) -> tuple[dict[str, Entry], str]:
+    keys = entry.mapping([*required, "name"], required)
+    return keys, keys["name"].text() if "name" in keys else name
+
+
+def _disk(entry: Entry, name: str) -> Domain:
+    keys, name = _settings(entry, name, "centre", "radius")
+    return Disk(_point(keys["centre"], 2), keys["radius"].positive(), name=name)
+
+
+def _ball(entry: Entry, name: str) -> Domain:
+    keys, name = _settings(entry, name, "centre", "radius")
+    return Ball(_point(keys["centre"], 3), keys["radius"].positive(), name=name)
+
+
+def _box(entry: Entry, name: str) -> Domain:
+    keys, name = _settings(entry, name, "min", "max")
+    low = _point(keys["min"], 2, 3)
+    return Box(low, _point(keys["max"], len(low)), name=name)
+
+
+def _polygon(entry: Entry, name: str) -> Domain:
+    return Polygon([_point(vertex, 2) for vertex in entry.items()], name=name)
+
+
+_SHAPES = {"disk": _disk, "ball": _ball, "box": _box, "polygon": _polygon}
