@@ -44,10 +44,11 @@ class Check(BaseModel):
             subject += f" ({describe(self.of)})"
         if self.over:
             subject += f", divided by that of ({describe(self.over)}) on the same nodes"
-        size = f" at the largest N, if that is {self.largest_from:,} or more,"
+        least = self.largest_from
+        size = f" at the largest N, if that is {least:,} or more," if least else ""
         per = listing([{"count": "size"}.get(f, f).replace("_", " ") for f in self.per])
         return (
-            f"In {self.experiment}, for each {per},{size if self.largest_from else ''} "
+            f"In {self.experiment}, for each {per},{size} "
             f"{STATISTICS[self.statistic].wording.format(subject)}: {self.bounds()}."
         )
 
