@@ -11,7 +11,7 @@ from typing import Any
 
 import drbfpu
 
-NUMERICAL_PACKAGES = ("numpy", "scipy", "numba", "pyamg")
+NUMERICAL_PACKAGES = ("numpy", "scipy", "numba", "pyamg", "shapely", "trimesh")
 
 
 @cache

@@ -1,0 +1,96 @@
+"""Putting cases into batches, so that a small case does not pay for starting Python.
+
+A batch that has results keeps its cases for good, and new cases make new batches. So a change to
+the config runs only what is new.
+"""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from drbfpu.bench import estimates
+from drbfpu.bench.cases import Case, Request
+from drbfpu.bench.config import Config
+from drbfpu.bench.experiments import requests
+from drbfpu.bench.fingerprint import snapshot
+from drbfpu.bench.plan import STAGES, Batch, Plan, stages_for
+from drbfpu.bench.staleness import stage_fingerprints, user_fingerprint
+from drbfpu.errors import InputError
+from drbfpu.io.atomic import PARTIAL_PREFIX
+
+MAX_SECONDS = 90
+MAX_BYTES = 1.5e9
+MAX_CASES = 200
+
+
+def make_plan(config: Config, folder: Path, first: Collection[str] = ()) -> Plan:
+    """Plan a run. The experiments `first` get batches that hold no one else's cases."""
+    before = snapshot()
+    code = stage_fingerprints(config.timing.model_dump())
+    wanted = requests(config)
+    fingerprint_of = cache(user_fingerprint)
+    user_files = {r.case: fingerprint_of(r.case.problem_file, r.case.method_file) for r in wanted}
+    batches = list(_started(folder, code, user_files))
+    for group in ([r for r in wanted if r.experiment in first], wanted):
+        work = _missing(group, batches)
+        for files in dict.fromkeys(user_files[case] for case in work):
+            alike = {case: stages for case, stages in work.items() if user_files[case] == files}
+            batches += [Batch(folder, part, files, code) for part in _packed(alike)]
+    return Plan(folder, config.model_dump(mode="json"), wanted, batches, code, before)
+
+
+def sweep(plan: Plan) -> None:
+    """Delete results that other code made, and what killed jobs left half-written."""
+    kinds = [*STAGES, "matrices"]
+    keep = {batch.path(kind) for batch in plan.batches for kind in kinds}
+    keep.update(plan.finest(problem) for problem in plan.config["problems"])
+    for kind in kinds:
+        for file in (plan.folder / kind).glob("*.h5"):
+            if file not in keep or file.name.startswith(PARTIAL_PREFIX):
+                file.unlink(missing_ok=True)
+
+
+def _started(folder: Path, code: dict[str, str], user_files: dict[Case, str]) -> Iterator[Batch]:
+    """The last plan's batches whose results still hold, whether or not they are wanted now."""
+    now = {case.key: (case, files) for case, files in user_files.items()}
+    with suppress(InputError):  # without a plan, everything is new
+        for old in Plan.load(folder).batches:
+            batch = replace(old, code=code)
+            same_files = all(
+                now[case.key] == (case, batch.user_files) for case in batch.work if case.key in now
+            )
+            if same_files and any(batch.path(stage).exists() for stage in STAGES):
+                yield batch
+
+
+def _missing(wanted: list[Request], batches: list[Batch]) -> dict[Case, list[str]]:
+    planned = {(c, stage) for b in batches for c, stages in b.work.items() for stage in stages}
+    work: dict[Case, set[str]] = {}
+    for request in wanted:
+        lacking = {s for s in stages_for(request.measures) if (request.case, s) not in planned}
+        if lacking:
+            work.setdefault(request.case, set()).update(lacking)
+    for stages in work.values():
+        for stage in reversed(STAGES):
+            if stage in stages and (before := STAGES[stage]):
+                stages.add(before)
+    return {case: [stage for stage in STAGES if stage in work[case]] for case in work}
+
+
+def _packed(work: dict[Case, list[str]]) -> Iterator[dict[Case, list[str]]]:
+    """Cases on the same nodes stay together, so that rivals are mostly timed in the same job."""
+    part: dict[Case, list[str]] = {}
+    seconds = size = 0.0
+    for case in sorted(work, key=lambda c: (c.dim, c.count or 0, c.node_key, c.degree, c.key)):
+        cost = sum(estimates.seconds(case, stage) for stage in work[case] if stage != "timing")
+        matrix = estimates.matrix_bytes(case)
+        full = seconds + cost > MAX_SECONDS or size + matrix > MAX_BYTES or len(part) == MAX_CASES
+        if part and full:
+            yield part
+            part, seconds, size = {}, 0.0, 0.0
+        part[case] = work[case]
+        seconds, size = seconds + cost, size + matrix
+    if part:
+        yield part

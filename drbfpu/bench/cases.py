@@ -1,0 +1,76 @@
+"""A case: one method on one problem with one node set."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
+from typing import Any
+
+PARTITION_METHODS = ("d-rbf-pu", "rbf-pu")
+METHOD_FACTORS = (
+    *("recipe", "kernel", "degree", "weights", "overlap"),
+    *("stencil_radius", "neighbours", "leaf", "overtesting"),
+)
+
+
+def digest(value: object, length: int = 10) -> str:
+    """A short name for anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:length]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """Factors with their defaults filled in. One that does not apply is None."""
+
+    method: str
+    recipe: str
+    domain: str
+    node_kind: str | None
+    count: int | None
+    seed: int | None
+    boundary: str | None
+    equation: str | None
+    kernel: str | None
+    degree: int
+    weights: str | None
+    overlap: float | None
+    stencil_radius: float | None
+    neighbours: int | None
+    leaf: int | None
+    overtesting: float | None
+    solver: str
+    tolerance: float
+    time_order: int | None
+    dim: int
+    problem_file: str | None = None
+    method_file: str | None = None
+
+    def factors(self) -> dict[str, Any]:
+        """What identifies the case, on any machine."""
+        return {name: getattr(self, name) for name in FACTORS}
+
+    @cached_property
+    def node_key(self) -> str:
+        """A name shared by all cases on the same nodes."""
+        parts = (self.domain, self.node_kind, self.count, self.seed)
+        return "_".join(str(part) for part in parts if part is not None)
+
+    @cached_property
+    def key(self) -> str:
+        """A name that is unique to the case and tells a reader roughly which it is."""
+        return f"{self.node_key}_{self.method}_p{self.degree}_{digest(self.factors(), 8)}"
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+FACTORS = tuple(field.name for field in fields(Case) if not field.name.endswith("_file"))
+
+
+@dataclass(frozen=True)
+class Request:
+    """What an experiment wants to know about a case."""
+
+    experiment: str
+    case: Case
+    measures: tuple[str, ...]

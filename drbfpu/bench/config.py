@@ -1,0 +1,193 @@
+"""The schema of a workflow config."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from drbfpu.bench.gallery import BOUNDARIES, DIMENSIONS, EXACT
+from drbfpu.bench.plan import MEASURES, STAGES
+from drbfpu.errors import InputError, require_choice, suggestion
+from drbfpu.limits import MAX_NODES
+from drbfpu.methods.settings import METHODS
+
+ROOT = Path(__file__).parents[2]
+# An experiment's name is a Snakemake target, so it cannot be that of a rule.
+RULES = (*STAGES, "all", "compile", "stamp", "tables", "figures", "claims", "report", "reference")
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise InputError("A number is needed here, not true or false.")
+    return value
+
+
+def _one_of(kind: str, valid: Collection[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        require_choice(kind, name, valid)
+        return name
+
+    return AfterValidator(check)
+
+
+def _found(path: str) -> str:
+    for candidate in (Path(path).expanduser(), ROOT / path):
+        if candidate.is_file():
+            return str(candidate)
+    raise InputError(f"There is no file {path}. Give its path from the working folder.")
+
+
+def _node_kind(name: str) -> str:
+    # The generators are slow to import, and the paper's kinds are certainly among them.
+    if name not in ("halton", "hammersley", "grid"):
+        from drbfpu.geometry.generate import NODE_KINDS
+
+        require_choice("node kind", name, NODE_KINDS)
+    return name
+
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)]
+File = Annotated[str, AfterValidator(_found)]
+Whole = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
+Count = Annotated[Whole, Field(ge=1, le=MAX_NODES)]
+Positive = Annotated[float, BeforeValidator(_not_boolean), Field(gt=0, allow_inf_nan=False)]
+ONE_OR_MORE = (Field(min_length=1), BeforeValidator(_as_list))
+
+
+class Section(BaseModel):
+    """A mapping that refuses unknown keys and names the nearest known one."""
+
+    model_config = ConfigDict(frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            for key in data:
+                require_choice("key", key, cls.model_fields)
+        return data
+
+
+class Block(Section):
+    """Factors to cross, and what to measure for each combination."""
+
+    method: Annotated[list[str], *ONE_OR_MORE] = ["d-rbf-pu"]
+    recipe: Annotated[list[str], *ONE_OR_MORE] = ["paper"]
+    domain: Annotated[list[Annotated[str, _one_of("domain", DIMENSIONS)]], *ONE_OR_MORE]
+    node_kind: Annotated[list[Annotated[str, AfterValidator(_node_kind)] | None], *ONE_OR_MORE] = [
+        None
+    ]
+    count: Annotated[list[Count], *ONE_OR_MORE]
+    seed: Annotated[list[Whole], *ONE_OR_MORE] = [0]
+    boundary: Annotated[list[Annotated[str, _one_of("boundary", BOUNDARIES)]], *ONE_OR_MORE] = [
+        "mixed"
+    ]
+    equation: Annotated[list[Annotated[str, _one_of("equation", EXACT)]], *ONE_OR_MORE] = [
+        "poisson"
+    ]
+    kernel: Annotated[list[str | None], *ONE_OR_MORE] = [None]
+    degree: Annotated[list[Whole | None], *ONE_OR_MORE] = [None]
+    weights: Annotated[list[str | None], *ONE_OR_MORE] = [None]
+    overlap: Annotated[list[Positive | None], *ONE_OR_MORE] = [None]
+    stencil_radius: Annotated[list[Positive | None], *ONE_OR_MORE] = [None]
+    neighbours: Annotated[list[Count | None], *ONE_OR_MORE] = [None]
+    leaf: Annotated[list[Count | None], *ONE_OR_MORE] = [None]
+    overtesting: Annotated[list[Positive | None], *ONE_OR_MORE] = [None]
+    solver: Annotated[list[str], *ONE_OR_MORE] = ["auto"]
+    tolerance: Annotated[list[Positive], *ONE_OR_MORE] = [1e-10]
+    time_order: Annotated[list[Annotated[Whole, Field(ge=1, le=4)]], *ONE_OR_MORE] = [4]
+    measure: Annotated[
+        list[Annotated[str, _one_of("measure", MEASURES)]], BeforeValidator(_as_list)
+    ] = ["error"]
+
+
+class Study(Section):
+    """A problem file, to be solved by several methods at several sizes."""
+
+    file: File
+    counts: Annotated[list[Count | None], *ONE_OR_MORE] = [None]
+    seeds: Annotated[list[Whole | None], *ONE_OR_MORE] = [None]
+    methods: Annotated[list[str], *ONE_OR_MORE] = list(METHODS)
+
+
+class Timing(Section):
+    """A case is timed `repeats` times, but not again once it has used `budget_seconds`."""
+
+    threads: Count = 1
+    repeats: Count = 3
+    budget_seconds: Positive = 10.0
+
+
+class Config(Section):
+    """A whole config file."""
+
+    run: Name
+    experiments: Annotated[list[Name], BeforeValidator(_as_list)] = []
+    definitions: dict[Name, Annotated[list[Block], *ONE_OR_MORE]] = {}
+    problems: dict[Name, Study] = {}
+    extra_methods: Annotated[list[File], BeforeValidator(_as_list)] = []
+    cuts: dict[str, str] = {}
+    keep_matrices: bool = False
+    timing: Timing = Timing()
+    peers: Any = None
+    shared: Any = Field(default=None, exclude=True)  # a home for YAML anchors
+
+    @field_validator("peers")
+    @classmethod
+    def _peers(cls, value: object) -> object:
+        from drbfpu.bench.peers.settings import PeersSettings
+
+        return None if value is None else PeersSettings.model_validate(value)
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        known = [*self.definitions, *self.problems]
+        if self.run.lower() == "reference":
+            raise InputError("reports/reference holds the published runs. Name the run otherwise.")
+        if self.peers is not None and (self.experiments or self.problems):
+            raise InputError("A run with `peers` has no experiments. Use two config files.")
+        if self.peers is None and not (self.experiments or self.problems):
+            raise InputError("Nothing is selected. List `experiments` or give `problems`.")
+        for name in (*self.experiments, *self.cuts):
+            if name not in known:
+                remedy = suggestion(name, known) if known else "Add it under `definitions`."
+                raise InputError(f"The experiment '{name}' is not defined. {remedy}")
+        for name in known:
+            if name in RULES or known.count(name) > 1 or name in {*self.problems} & {*DIMENSIONS}:
+                raise InputError(
+                    f"The name '{name}' belongs to a rule, a domain or another experiment. "
+                    "Choose another."
+                )
+        return self
+
+    @property
+    def selected(self) -> list[str]:
+        """The experiments and problems that this run makes."""
+        return list(dict.fromkeys([*self.experiments, *self.problems]))
+
+
+def check_config(raw: Mapping[str, Any]) -> Config:
+    """The config as typed values, or an InputError that lists each mistake with its place."""
+    try:
+        return Config.model_validate(raw)
+    except ValidationError as error:
+        lines = [
+            f"  {'.'.join(map(str, mistake['loc'])) or 'top level'}: "
+            + mistake["msg"].removeprefix("Value error, ")
+            for mistake in error.errors()
+        ]
+        raise InputError("\n".join(["The config has mistakes.", *lines])) from None

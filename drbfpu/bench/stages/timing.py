@@ -1,0 +1,68 @@
+"""Wall times of the setup phase (cover, ghosts, local systems, matrix) and the solve phase."""
+
+import gc
+from collections.abc import Mapping
+from functools import partial
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from drbfpu.bench.cases import Case
+from drbfpu.bench.load import LoadMeter, usable_cores
+from drbfpu.bench.plan import Batch
+from drbfpu.bench.stages.common import Record, Records, attempt, method_of, problem_of, solver_of
+from drbfpu.bench.stages.warmup import warm_up
+from drbfpu.errors import InputError
+from drbfpu.io.provenance import machine
+from drbfpu.pde.assembly import assemble
+from drbfpu.pde.solving import solve_system
+from drbfpu.runtime import threads
+
+
+def run(batch: Batch, settings: Mapping[str, Any]) -> Records:
+    if settings["threads"] > usable_cores():
+        raise InputError(
+            f"timing.threads is {settings['threads']}, and this job has {usable_cores()} cores. "
+            "Lower it."
+        )
+    cases = batch.cases("timing")
+    samples: dict[Case, list[Record]] = {case: [] for case in cases}
+    meters = {case: LoadMeter() for case in cases}
+    with threads(settings["threads"]):
+        warm_up(cases)
+        gc.freeze()  # collections need not walk through the libraries' objects
+        # In rounds, so that a slow spell of the machine falls on all methods alike.
+        for _ in range(settings["repeats"]):
+            for case in cases:
+                failed = any(sample["status"] != "ok" for sample in samples[case])
+                if not failed and meters[case].wall < settings["budget_seconds"]:
+                    samples[case].append(attempt(case, partial(_once, batch, case, meters[case])))
+    for case in cases:
+        last = samples[case][-1]
+        summary = _summary(samples[case], meters[case]) if last["status"] == "ok" else last
+        yield case.key, summary
+
+
+def _once(batch: Batch, case: Case, meter: LoadMeter) -> Record:
+    problem, method, solver = problem_of(batch, case), method_of(case), solver_of(case)
+    gc.collect()
+    with meter:
+        start = perf_counter()
+        system = assemble(problem, method)
+        middle = perf_counter()
+        solve_system(problem, system, solver)
+        end = perf_counter()
+    return {"setup": middle - start, "solve": end - middle, "local": system.seconds.get("local")}
+
+
+def _summary(samples: list[Record], meter: LoadMeter) -> Record:
+    record: Record = {"status": "ok", "repeats": len(samples), "machine": machine()}
+    record.update(busy=meter.busy, load=meter.load)
+    for phase in ("setup", "solve", "local"):
+        if samples[0][phase] is not None:
+            seconds = np.array([sample[phase] for sample in samples])
+            record[f"{phase}_samples"] = seconds
+            record[f"{phase}_seconds"] = np.median(seconds)
+            record[f"{phase}_spread"] = np.ptp(seconds) if len(seconds) > 1 else None
+    return record

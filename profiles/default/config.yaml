@@ -1,0 +1,10 @@
+# Snakemake reads this profile without being asked.
+scheduler: greedy
+show-failed-logs: true
+default-resources:
+  slots: 1
+  runtime: 30
+
+# After kill -9 the same command resumes. The Snakefile takes a lock that dies with the process.
+rerun-incomplete: true
+nolock: true

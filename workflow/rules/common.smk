@@ -1,0 +1,80 @@
+"""The checked config, the plan, and what all rules share."""
+
+import os
+import sys
+from pathlib import Path
+
+from drbfpu.bench.batching import make_plan, sweep
+from drbfpu.bench.config import check_config
+from drbfpu.bench.fingerprint import fingerprint
+from drbfpu.bench.plan import Plan
+from drbfpu.bench.scheduling import alone, lock_folder, register_caps
+from drbfpu.bench.staleness import compiled_fingerprint
+from drbfpu.errors import InputError
+from drbfpu.io.atomic import PARTIAL_PREFIX
+
+ROOT = Path(str(workflow.basedir))
+
+try:
+    SETTINGS = check_config(config)
+    RUN = SETTINGS.run
+    DATA = f"data/{RUN}"
+    REPORTS = f"reports/{RUN}"
+    if SETTINGS.peers is not None:
+        PLAN = None
+    elif workflow.is_main_process:
+        targets = workflow.dag_settings.targets if workflow.dag_settings else ()
+        PLAN = make_plan(SETTINGS, Path(DATA), first=targets)
+    else:  # a cluster job parses this file again, and must see the same batches
+        PLAN = Plan.load(Path(DATA))
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+KEPT = []  # files wanted besides the report
+
+# Through the environment and not the command, so that a new path alone reruns nothing.
+os.environ["DRBFPU_PYTHON"] = sys.executable
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")]))
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".snakemake" / "numba" / compiled_fingerprint())
+PYTHON = '"$DRBFPU_PYTHON"'
+
+register_caps(workflow)
+
+
+resource_scopes:
+    slots="local",
+
+
+onstart:
+    try:
+        lock_folder()
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+    if PLAN:
+        PLAN.save()
+        sweep(PLAN)
+    for leftover in Path(REPORTS).rglob(f"{PARTIAL_PREFIX}*"):
+        leftover.unlink(missing_ok=True)
+
+
+def job(*arguments):
+    """The shell command of a rule. Names in a config are checked to be safe in a shell."""
+    return f"{PYTHON} -m drbfpu.bench.job {' '.join(arguments)} > {{log}} 2>&1"
+
+
+def stamp(name, modules=(), files=(), settings=None):
+    """An input that is made anew when the modules' code, the files or the settings change."""
+    return f"{DATA}/stamps/{name}.{fingerprint(modules, files, settings)}"
+
+
+rule stamp:
+    localrule: True
+    output:
+        f"{DATA}/stamps/{{name,[^./]+}}.{{fingerprint}}",
+    priority: 50
+    resources:
+        mem_mb=10,
+        slots=1,
+    shell:
+        # The older stamps go, so that a return to an earlier state counts as a change too.
+        f"rm -f {DATA}/stamps/{{wildcards.name}}.* && touch {{output}}"

@@ -1,0 +1,107 @@
+"""Tables, figures, verdicts and the page. Each experiment's figures are a rule of its name."""
+
+from drbfpu.bench.report.catalogue import entry, figure_names
+
+FIGURES = {
+    experiment: [f"{REPORTS}/figures/{name}" for name in names]
+    for experiment, names in figure_names(PLAN.config).items()
+}
+TABLES = [f"{REPORTS}/{name}.csv" for name in ("results", "spectra", "geometry")]
+TABLES.append(f"{REPORTS}/provenance.json")
+
+PRESENTATION = fingerprint(
+    files=sorted(
+        file
+        for pattern in ("drbfpu/bench/report/**/*", "data/*.*")
+        for file in ROOT.glob(pattern)
+        if file.suffix in (".py", ".j2", ".css", ".yaml", ".csv")
+    )
+)
+
+
+def table_inputs(name, experiments, settings):
+    """The experiments' files, and a stamp for what is selected from them and how."""
+    files = [str(file) for file in PLAN.files(experiments)]
+    rows = [[r.experiment, r.case.key, r.measures] for r in PLAN.of(experiments)]
+    return [*files, stamp(name, ["drbfpu.bench.tables"], settings=[files, rows, settings])]
+
+
+rule tables:
+    localrule: True
+    input:
+        table_inputs("tables", SETTINGS.selected, PLAN.config),
+    output:
+        report(TABLES[0], category="Tables"),
+        TABLES[1:],
+    log:
+        f"{DATA}/logs/tables.log",
+    priority: 2
+    resources:
+        mem_mb=1000,
+    shell:
+        job("tables", DATA, REPORTS)
+
+
+for experiment, figures in FIGURES.items():
+
+    rule:
+        name:
+            experiment
+        localrule: True
+        input:
+            table_inputs(
+                f"figures-{experiment}", [experiment], [PRESENTATION, SETTINGS.cuts.get(experiment)]
+            ),
+        output:
+            [
+                report(f"{figure}.png", category="Figures", subcategory=entry(experiment).title)
+                for figure in figures
+            ],
+            expand("{figure}.{format}", figure=figures, format=["pdf", "csv"]),
+        params:
+            experiment=experiment,
+        log:
+            f"{DATA}/logs/figures/{experiment}.log",
+        resources:
+            mem_mb=1000,
+        shell:
+            job("figures", DATA, "{params.experiment}", f"{REPORTS}/figures")
+
+
+rule figures:
+    localrule: True
+    input:
+        [f"{figure}.png" for figures in FIGURES.values() for figure in figures],
+
+
+rule claims:
+    localrule: True
+    input:
+        TABLES,
+        stamp("presentation", settings=PRESENTATION),
+    output:
+        report(f"{REPORTS}/claims.csv", category="Tables"),
+    log:
+        f"{DATA}/logs/claims.log",
+    priority: 1
+    resources:
+        mem_mb=1000,
+    shell:
+        job("claims", REPORTS)
+
+
+rule report:
+    localrule: True
+    input:
+        rules.claims.input,
+        rules.claims.output,
+        rules.figures.input,
+    output:
+        f"{REPORTS}/index.html",
+        f"{REPORTS}/summary.md",
+    log:
+        f"{DATA}/logs/report.log",
+    resources:
+        mem_mb=1000,
+    shell:
+        job("report", REPORTS)

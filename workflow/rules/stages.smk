@@ -1,0 +1,174 @@
+"""The numerical stages. A job takes one batch of cases through one stage.
+
+A file's name holds fingerprints of its cases and of the code, so a file that exists is up to date
+and inputs are `ancient`. Later stages have priority, so that matrices leave the disk soon.
+"""
+
+from drbfpu.bench import estimates
+
+COMPILED = f"{DATA}/compiled"
+MATRICES = f"{DATA}/matrices/{{batch}}.{PLAN.code['assemble']}.h5"
+
+if SETTINGS.keep_matrices:
+    assembled = (r.case for r in PLAN.requests if r.measures != ("geometry",))
+    KEPT += sorted({str(PLAN.home(case, "assemble").path("matrices")) for case in assembled})
+
+
+def result(stage):
+    return f"{DATA}/{stage}/{{batch}}.{PLAN.code[stage]}.h5"
+
+
+def log_of(stage):
+    return f"{DATA}/logs/{stage}/{{batch}}.log"
+
+
+def cases_of(stage, name):
+    if stage == "finest":
+        return [request.case for request in PLAN.of([problem_of(name)])]
+    return PLAN.by_name[name].cases(stage)
+
+
+def problem_of(name):
+    return name.rpartition("_")[0]
+
+
+def needs(stage):
+    """Memory and minutes estimated from the cases, and more on a retry."""
+
+    def scaled(estimate):
+        return lambda wildcards, attempt: attempt * estimate(cases_of(stage, wildcards.batch), stage)
+
+    return {"mem_mb": scaled(estimates.memory_mb), "runtime": scaled(estimates.minutes)}
+
+
+rule compile:
+    localrule: True
+    output:
+        temp(touch(COMPILED)),
+    log:
+        f"{DATA}/logs/compile.log",
+    priority: 40
+    resources:
+        mem_mb=1000,
+    shell:
+        job("compile", DATA)
+
+
+rule nodes:
+    output:
+        result("nodes"),
+    log:
+        log_of("nodes"),
+    priority: 5
+    resources:
+        **needs("nodes"),
+    shell:
+        job("nodes", DATA, "{wildcards.batch}")
+
+
+rule cover:
+    input:
+        ancient([result("nodes"), COMPILED]),
+    output:
+        result("cover"),
+    log:
+        log_of("cover"),
+    priority: 10
+    resources:
+        **needs("cover"),
+    shell:
+        job("cover", DATA, "{wildcards.batch}")
+
+
+rule assemble:
+    input:
+        ancient([result("nodes"), result("cover"), COMPILED]),
+    output:
+        result("assemble"),
+        MATRICES if SETTINGS.keep_matrices else temp(MATRICES),
+    log:
+        log_of("assemble"),
+    priority: 20
+    resources:
+        **needs("assemble"),
+    shell:
+        job("assemble", DATA, "{wildcards.batch}")
+
+
+rule solve:
+    input:
+        ancient([result("nodes"), MATRICES]),
+    output:
+        result("solve"),
+    log:
+        log_of("solve"),
+    priority: 30
+    resources:
+        **needs("solve"),
+    shell:
+        job("solve", DATA, "{wildcards.batch}")
+
+
+rule stability:
+    input:
+        ancient(MATRICES),
+    output:
+        result("stability"),
+    log:
+        log_of("stability"),
+    priority: 30
+    resources:
+        **needs("stability"),
+    shell:
+        job("stability", DATA, "{wildcards.batch}")
+
+
+rule spectrum:
+    input:
+        ancient(MATRICES),
+    output:
+        result("spectrum"),
+    log:
+        log_of("spectrum"),
+    priority: 30
+    resources:
+        **needs("spectrum"),
+    shell:
+        job("spectrum", DATA, "{wildcards.batch}")
+
+
+rule timing:
+    input:
+        ancient([result("nodes"), COMPILED]),
+    output:
+        result("timing"),
+    log:
+        log_of("timing"),
+    threads: SETTINGS.timing.threads
+    resources:
+        **needs("timing"),
+        **alone(),
+    shell:
+        job("timing", DATA, "{wildcards.batch}")
+
+
+def solved(wildcards):
+    cases = cases_of("finest", wildcards.batch)
+    files = {str(PLAN.home(c, stage).path(stage)) for c in cases for stage in ("nodes", "solve")}
+    return ancient(sorted(files))
+
+
+rule finest:
+    input:
+        solved,
+    output:
+        result("finest"),
+    params:
+        problem=lambda wildcards: problem_of(wildcards.batch),
+    log:
+        log_of("finest"),
+    priority: 30
+    resources:
+        **needs("finest"),
+    shell:
+        job("finest", DATA, "{params.problem}")
