@@ -6,7 +6,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.errors import InputError
+from drbfpu.limits import MAX_NODES
 
 Names = NDArray[np.str_]
 Spacing = float | Callable[[Floats], Floats]
@@ -31,6 +33,37 @@ def unit(vectors: Floats) -> Floats:
     """Vectors scaled to length one; zero vectors stay zero."""
     lengths = norms(vectors)[..., None]
     return vectors / np.where(lengths > 0, lengths, 1.0)
+
+
+def first_within(points: Floats, tolerance: float) -> Indices:
+    """For each point, the first of those that coincide with it."""
+    from scipy.spatial import KDTree
+
+    first = np.arange(len(points))
+    pairs = KDTree(points).query_pairs(tolerance, output_type="ndarray")
+    np.minimum.at(first, pairs[:, 1], pairs[:, 0])
+    while (first[first] != first).any():
+        first = first[first]
+    return first
+
+
+def is_corner(cosines: Floats, before: Floats, after: Floats, spacing: Floats) -> Mask:
+    """Whether the bend between two curves of these lengths gets a node.
+
+    A slight bend between curves shorter than the spacing is part of a curve drawn as a polygon.
+    """
+    long = (np.minimum(before, after) > 0.71 * spacing) | (np.maximum(before, after) > 4.1 * spacing)
+    return (cosines < SHARP_COSINE) | ((cosines < 1 - 1e-8) & long)
+
+
+def require_count(count: float) -> None:
+    """Refuse more nodes than the limit."""
+    if not count <= MAX_NODES:
+        shown = f"{count:,.0f}" if count < 1e15 else "over 1e15"
+        raise InputError(
+            f"That would be {shown} nodes or so, and the limit is {MAX_NODES:,}. "
+            "Use a smaller count or a larger spacing."
+        )
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from drbfpu.arrays import Floats, Indices
-from drbfpu.geometry.boundary import Spacing, norms, spacing_at
-from drbfpu.geometry.curves import Curve, PolarCurve
+from drbfpu.geometry.boundary import Spacing, norms, require_count, spacing_at, unit
+from drbfpu.geometry.curves import ENDS, Curve, PolarCurve
 
 
 class Chain:
@@ -33,15 +33,22 @@ class Chain:
     def at(self, positions: Floats) -> Floats:
         return self.evaluate(positions, lambda curve, t: curve.at(t))
 
+    def _turn(self) -> float:
+        """The angle through which the chain turns; bends to opposite sides cancel."""
+        tangents = unit(np.array([curve.velocity(ENDS) for curve in self.curves]))
+        tangents = np.pad(tangents, ((0, 0), (0, 0), (0, 3 - tangents.shape[2])))
+        bends = np.cross(tangents[:-1, 1], tangents[1:, 0]).sum(axis=0)
+        return sum(curve.sweep for curve in self.curves) + float(norms(bends))
+
     def divide(self, spacing: Spacing, limit: float = np.inf, even: bool = True) -> Floats:
         """Positions of nodes, both ends included, at the spacing or the limit if that is less.
 
         Unless `even`, a constant spacing gives a polar curve equal angles.
         """
-        fewest = max(1, int(np.ceil(sum(c.sweep for c in self.curves) / (np.pi / 4) - 1e-6)))
+        fewest = int(np.ceil(self._turn() / (np.pi / 4) - 1e-3))
         polar = any(isinstance(curve, PolarCurve) for curve in self.curves)
         if not callable(spacing) and not (even and polar):
-            steps = _rounded(self.length / min(spacing, limit))
+            steps = steps_in(self.length / min(spacing, limit))
             return np.linspace(0, self.length, max(fewest, steps) + 1)
         table = np.linspace(0, self.length, 1025 if polar else 33)
         for _ in range(40):
@@ -49,14 +56,15 @@ class Chain:
             speeds = norms(self.evaluate(middles, lambda c, t: c.velocity(t) / c.length))
             local = np.minimum(spacing_at(spacing, self.at(middles)), limit)
             shares = np.diff(table) * speeds / local
+            require_count(shares.sum())
             if shares.max() < 0.25:
                 break
             table = np.sort(np.concatenate([table, middles[shares >= 0.25]]))
         total = np.concatenate([[0.0], np.cumsum(shares)])
-        steps = max(fewest, _rounded(total[-1]))
+        steps = max(fewest, steps_in(total[-1]))
         return np.interp(np.linspace(0, total[-1], steps + 1), total, table)
 
 
-def _rounded(steps: float) -> int:
-    # A half goes up however it was rounded, so that moving a shape keeps its nodes.
-    return int(steps + 0.50001)
+def steps_in(steps: float) -> int:
+    """The nearest positive whole number. A half goes up however it was rounded."""
+    return max(1, int(steps + 0.50001))

@@ -1,35 +1,152 @@
 """Nodes for a domain, from a count or a spacing."""
 
+import warnings
+from collections.abc import Callable
+from functools import partial
+from numbers import Integral, Real
+
 import numpy as np
 
-from drbfpu.errors import require_choice
+from drbfpu.arrays import Floats
+from drbfpu.errors import InputError, InputWarning, place, require_choice
+from drbfpu.formula.field import Field
 from drbfpu.geometry import lattices
+from drbfpu.geometry.boundary import Boundary, Spacing, require_count, spacing_at
+from drbfpu.geometry.density import checked_spacing, expected_count, spacing_for
 from drbfpu.geometry.domain import Domain
 from drbfpu.geometry.nodes import Nodes
+from drbfpu.limits import require_memory
 
-_PATTERNS = {
-    "halton": lattices.halton_pattern,
-    "hammersley": lattices.hammersley_pattern,
-    "grid": lattices.grid_pattern,
+_BYTES_A_NODE = 300
+
+
+def _poisson_disk(domain: Domain, boundary: Boundary, spacing: Spacing, seed: int) -> Floats:
+    from drbfpu.geometry.poisson import poisson_disk  # loads Numba
+
+    return poisson_disk(domain, boundary, spacing, seed)
+
+
+_INTERIORS = {
+    "halton": lattices.halton_nodes,
+    "hammersley": partial(lattices.pattern_nodes, lattices.hammersley_pattern),
+    "grid": partial(lattices.pattern_nodes, lattices.grid_pattern),
+    "poisson-disk": _poisson_disk,
 }
-NODE_KINDS = (*_PATTERNS, "poisson-disk")
+NODE_KINDS = tuple(_INTERIORS)
 
 
-def generate_nodes(domain: Domain, *, count=None, spacing=None, kind="poisson-disk", seed=0):
-    """Boundary and interior nodes of a domain."""
-    require_choice("node kind", kind, tuple(_PATTERNS))
+def generate_nodes(
+    domain: Domain,
+    *,
+    count: int | None = None,
+    spacing: Field | None = None,
+    kind: str = "poisson-disk",
+    seed: int = 0,
+) -> Nodes:
+    """Boundary nodes, then interior nodes, for a domain.
 
-    def build(h: float) -> Nodes:
-        boundary = domain.boundary(h)
-        blocks = _PATTERNS[kind](domain.bounds[1] - domain.bounds[0], h, seed)
-        return Nodes.generated(domain, boundary, lattices.restrict(domain, blocks, boundary, h), h)
+    Give the total `count`, or the `spacing` h: a number, a formula or a function of x, y, z.
+    There is then about one node in each h^d. Each `seed` gives another set of interior nodes.
+    """
+    if not isinstance(domain, Domain):
+        raise InputError(
+            f"The domain is {domain!r:.60}. Give a shape, such as Disk() or named_domain('star')."
+        )
+    require_choice("node kind", kind, NODE_KINDS)
+    seed = _whole(seed, "seed", 0)
+    if (count is None) == (spacing is None):
+        raise InputError("Give either a count or a spacing for the nodes, and not both.")
+    packed = _INTERIORS[kind] is _poisson_disk
 
-    if count is None:
-        return build(float(spacing))
-    h, tries = (domain.volume / count) ** (1 / domain.dim), []
+    def build(h: Spacing, rim: float = 1.0) -> tuple[Boundary, Floats]:
+        boundary = domain.boundary(h if callable(h) else rim * h, even=packed)
+        return boundary, _INTERIORS[kind](domain, boundary, h, seed)
+
+    if spacing is not None:
+        h = checked_spacing(spacing)
+        _require_room(expected_count(domain, h))
+        boundary, interior = build(h)
+    else:
+        count = _whole(count, "count of nodes", 1)
+        _require_room(count)
+        h, boundary, interior = _meet_count(domain, count, build)
+    if not len(interior):
+        raise InputError(
+            "No node fits inside the domain: it is nowhere as thick as the spacing. "
+            "Use more nodes, or a smaller spacing."
+        )
+    nodes = Nodes.generated(domain, boundary, interior, None if callable(h) else h)
+    if count is not None and abs(len(nodes) - count) > 0.05 * count + 5:
+        _warn(f"The domain got {len(nodes):,} nodes, the nearest to {count:,} that its shape allows.")
+    _warn_of_small_features(boundary, h, packed)
+    return nodes
+
+
+def estimate_count(domain: Domain, spacing: Field) -> int:
+    """About how many nodes the spacing gives, without making them."""
+    return round(min(expected_count(domain, checked_spacing(spacing)), 1e300))
+
+
+def _meet_count(
+    domain: Domain, count: int, build: Callable[[float, float], tuple[Boundary, Floats]]
+) -> tuple[float, Boundary, Floats]:
+    """Adjust the spacing until the count is met to half a per cent, or as nearly as it can be."""
+    aim, too_few, too_many = float(count - 1), np.inf, 0.0
+    h, best, least = spacing_for(domain, max(aim, 1)), None, np.inf
     for _ in range(12):
-        tries.append(build(h))
-        if abs(len(tries[-1]) / count - 1) < 0.005:
+        boundary, interior = build(h, 1.0)
+        made = len(boundary) + len(interior)
+        if abs(made - count) < least:
+            best, least = (h, boundary, interior), abs(made - count)
+        if least <= (0.005 if count < 100_000 else 0.01) * count:
             break
-        h *= (len(tries[-1]) / count) ** (1 / domain.dim)
-    return min(tries, key=lambda nodes: np.abs(len(nodes) - count))
+        too_few, too_many = (h, too_many) if made < count else (too_few, h)
+        aim *= count / made
+        h = spacing_for(domain, max(aim, 1))
+        if not too_many < h < too_few:
+            h = (too_many + min(too_few, 2 * too_many)) / 2 if too_many else too_few / 2
+    assert best is not None
+    h, boundary, interior = best
+    # A grid gains whole rows at once. The boundary makes up for that, within reason.
+    share = (count - len(interior)) / len(boundary)
+    if least > 0.01 * count and 0.8 < share < 1.25:
+        boundary, interior = build(h, share ** (-1 / (domain.dim - 1)))
+        if abs(len(boundary) + len(interior) - count) < least:
+            return h, boundary, interior
+    return best
+
+
+def _require_room(count: float) -> None:
+    require_count(count)
+    require_memory(_BYTES_A_NODE * count, f"Making {count:,.0f} nodes", "Use fewer nodes.")
+
+
+def _warn_of_small_features(boundary: Boundary, spacing: Spacing, graded: bool) -> None:
+    """Warn where the boundary turns far between nodes much closer together than the spacing."""
+    from scipy.spatial import KDTree
+
+    local = spacing_at(spacing, boundary.points)
+    suspects = np.zeros(len(boundary), bool) if graded else boundary.limits < local / 3
+    smooth = np.setdiff1d(np.flatnonzero(np.isinf(boundary.limits)), boundary.creases.nodes)
+    if len(smooth) > 1:
+        points, normals = boundary.points[smooth], boundary.normals[smooth]
+        gaps, nearest = (column[:, 1] for column in KDTree(points).query(points, k=2))
+        cosines = np.einsum("ij,ij->i", normals, normals[nearest])
+        suspects[smooth] |= (gaps < local[smooth] / 4) & (cosines > 0.1) & (cosines < 0.9)
+    if suspects.any():
+        _warn(
+            f"A hole or a bend near {place(boundary.points[suspects][0])} is much smaller than the "
+            f"spacing {local[suspects][0]:.3g}, so the solution will be rough there. "
+            "Use a spacing that is smaller near it."
+        )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def _whole(value: object, name: str, least: int) -> int:
+    whole = isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
+    if isinstance(value, bool) or not whole or int(value) < least:  # type: ignore[call-overload]
+        raise InputError(f"The {name} is {value!r}. Give a whole number, {least} or more.")
+    return int(value)  # type: ignore[call-overload]

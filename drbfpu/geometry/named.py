@@ -7,12 +7,13 @@ import numpy as np
 
 from drbfpu.arrays import Floats, Mask
 from drbfpu.errors import require_choice
-from drbfpu.geometry.boundary import Boundary, Spacing, norms, unit
+from drbfpu.geometry.boundary import NODES_AROUND, Boundary, Spacing, norms, unit
 from drbfpu.geometry.curves import PolarCurve
 from drbfpu.geometry.domain import Domain
 from drbfpu.geometry.outline import Loop, Side
 from drbfpu.geometry.sequences import equal_area_points
 from drbfpu.geometry.shapes import Ball, Box, Disk
+from drbfpu.geometry.shells import RadialShell
 
 
 def _star_radius(angles: Floats) -> Floats:
@@ -80,8 +81,13 @@ class BumpyBall(Domain):
         return self._measures[1]
 
     def boundary(self, spacing: Spacing, *, even: bool = False) -> Boundary:
-        count = max(12, round(self.boundary_measure / spacing**2))
+        if even or callable(spacing):
+            return super().boundary(spacing)
+        count = max(NODES_AROUND, round(self.boundary_measure / spacing**2))
         return Boundary.smooth(*self._project(equal_area_points(count)), self.name)
+
+    def shell(self) -> RadialShell:
+        return RadialShell(self._project, np.zeros(3), 1.0)
 
     @staticmethod
     def _project(points: Floats) -> tuple[Floats, Floats]:

@@ -8,10 +8,11 @@ import numpy as np
 from drbfpu.arrays import Floats
 from drbfpu.geometry.boundary import (
     NODES_AROUND,
-    SHARP_COSINE,
     Boundary,
     Creases,
     Spacing,
+    first_within,
+    is_corner,
     spacing_at,
 )
 from drbfpu.geometry.chains import Chain
@@ -58,31 +59,13 @@ def outline_nodes(loops: list[Loop], spacing: Spacing, even: bool, tolerance: fl
     return Boundary.join([Boundary.creased(points[kept], creases, np.array(limits)[kept]), *smooth])
 
 
-def first_within(points: Floats, tolerance: float) -> np.ndarray:
-    """For each point, the first of those that coincide with it."""
-    from scipy.spatial import KDTree
-
-    first = np.arange(len(points))
-    pairs = KDTree(points).query_pairs(tolerance, output_type="ndarray")
-    np.minimum.at(first, pairs[:, 1], pairs[:, 0])
-    while (first[first] != first).any():
-        first = first[first]
-    return first
-
-
 def _corners(loop: Loop, spacing: Floats) -> list[int]:
-    """The sides that start at a corner.
-
-    A slight bend between sides shorter than the spacing is part of a curve drawn as a polygon.
-    """
+    """The sides that start at a corner, or where the part changes."""
     normals = np.array([side.curve.normal(ENDS) for side in loop])
     cosines = np.einsum("ij,ij->i", np.roll(normals[:, 1], 1, axis=0), normals[:, 0])
     lengths = np.array([side.curve.length for side in loop])
-    resolved = (np.minimum(lengths, np.roll(lengths, 1)) > 0.7 * spacing) | (
-        np.maximum(lengths, np.roll(lengths, 1)) > 4.1 * spacing
-    )
     renamed = np.array([loop[i - 1].part != side.part for i, side in enumerate(loop)])
-    corner = (cosines < SHARP_COSINE) | ((cosines < 1 - 1e-9) & resolved) | renamed
+    corner = is_corner(cosines, np.roll(lengths, 1), lengths, spacing) | renamed
     return np.flatnonzero(corner).tolist()
 
 
