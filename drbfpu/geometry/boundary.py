@@ -39,10 +39,14 @@ def first_within(points: Floats, tolerance: float) -> Indices:
     """For each point, the first of those that coincide with it."""
     from scipy.spatial import KDTree
 
-    first = np.arange(len(points))
-    pairs = KDTree(points).query_pairs(tolerance, output_type="ndarray")
-    np.minimum.at(first, pairs[:, 1], pairs[:, 0])
-    while (first[first] != first).any():
+    return first_linked(len(points), KDTree(points).query_pairs(tolerance, output_type="ndarray"))
+
+
+def first_linked(count: int, pairs: Indices) -> Indices:
+    """For each item, the first that a path of pairs leads to."""
+    first = np.arange(count)
+    while (first[pairs[:, 0]] != first[pairs[:, 1]]).any():
+        np.minimum.at(first, pairs, first[pairs[:, ::-1]])
         first = first[first]
     return first
 
@@ -52,7 +56,9 @@ def is_corner(cosines: Floats, before: Floats, after: Floats, spacing: Floats) -
 
     A slight bend between curves shorter than the spacing is part of a curve drawn as a polygon.
     """
-    long = (np.minimum(before, after) > 0.71 * spacing) | (np.maximum(before, after) > 4.1 * spacing)
+    long = (np.minimum(before, after) > 0.71 * spacing) | (
+        np.maximum(before, after) > 4.1 * spacing
+    )
     return (cosines < SHARP_COSINE) | ((cosines < 1 - 1e-8) & long)
 
 

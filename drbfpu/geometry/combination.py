@@ -119,7 +119,9 @@ class Combination(Domain):
         return reduce(
             self.operation.combine,
             (
-                shape._evaluate(memberships) if isinstance(shape, Combination) else next(memberships)
+                shape._evaluate(memberships)
+                if isinstance(shape, Combination)
+                else next(memberships)
                 for shape in self.operands
             ),
         )

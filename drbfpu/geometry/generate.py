@@ -77,7 +77,9 @@ def generate_nodes(
         )
     nodes = Nodes.generated(domain, boundary, interior, None if callable(h) else h)
     if count is not None and abs(len(nodes) - count) > 0.05 * count + 5:
-        _warn(f"The domain got {len(nodes):,} nodes, the nearest to {count:,} that its shape allows.")
+        _warn(
+            f"The domain got {len(nodes):,} nodes, the nearest to {count:,} that its shape allows."
+        )
     _warn_of_small_features(boundary, h, packed)
     return nodes
 

@@ -1,5 +1,6 @@
 """A cloud of nodes, with the normals and part names of those on the boundary."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
@@ -7,14 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drbfpu.arrays import Floats, Indices, Mask, as_points
-from drbfpu.errors import InputError
-from drbfpu.geometry.boundary import Boundary, Creases, Names, unit
+from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.errors import InputError, InputWarning, place
+from drbfpu.geometry import cleaning
+from drbfpu.geometry.boundary import Boundary, Creases, Names, norms
 from drbfpu.geometry.domain import Domain
 
 
 class Nodes:
-    """Nodes in the plane or in space."""
+    """Nodes in the plane or in space.
+
+    `normals` are zero at interior nodes, and `parts` name pieces of the boundary. Normals are
+    scaled to length one. With a warning, duplicates are merged and inward normals turned around;
+    `rows` gives the node of each input row. With `lines`, messages name the rows' lines in a file.
+    """
 
     points: Floats
     normals: Floats
@@ -22,7 +29,7 @@ class Nodes:
     creases: Creases
     rows: Indices
     input_points: Floats
-    lines: Indices | None = None
+    _names = cleaning.RowNames()
     domain: Domain | None = None
     spacing: float | None = None
 
@@ -34,10 +41,26 @@ class Nodes:
         *,
         lines: Sequence[int] | Indices | None = None,
     ) -> None:
-        self.input_points = self.points = as_points(points, "nodes")
-        self.normals = unit(as_points(0 * self.points if normals is None else normals, "normals"))
-        self.parts = np.zeros(len(self), str) if parts is None else np.asarray(parts, str)
-        self.rows = np.arange(len(self))
+        from drbfpu.geometry.duplicates import representatives
+
+        self._names = names = cleaning.RowNames(None if lines is None else np.asarray(lines))
+        self.input_points = given = cleaning.checked_table(points, "nodes", names)
+        directions = cleaning.unit_normals(normals, given, names)
+        labels = cleaning.part_names(parts, len(given))
+        leaders = representatives(given, directions, labels, names)
+        kept, self.rows = np.unique(leaders, return_inverse=True)
+        self.points, self.parts = given[kept], labels[kept]
+        self.parts[self.rows[labels != ""]] = labels[labels != ""]
+        cleaning.require_spread(self.points)
+        if len(kept) < len(given):
+            copy = int(np.argmax(leaders != np.arange(len(given))))
+            warnings.warn(
+                f"{len(given) - len(kept):,} duplicate or nearly duplicate nodes were merged, the "
+                f"first in {names(leaders[copy], copy)} at {place(given[copy])}.",
+                InputWarning,
+                stacklevel=2,
+            )
+        self.normals = cleaning.outward(self.points, directions[kept], kept, names)
         self.creases = Creases.none(self.dim)
 
     @classmethod
@@ -69,10 +92,37 @@ class Nodes:
 
     def from_rows(self, values: ArrayLike, name: str) -> Floats:
         """One value for each node, from one for each input row."""
-        values = np.asarray(values, float)
-        if values.shape != self.rows.shape:
-            raise InputError(f"{name} has shape {values.shape}. Give {len(self.rows)} values.")
-        return values
+        try:
+            if np.iscomplexobj(values):
+                raise TypeError("complex values")
+            given = np.ma.filled(np.ma.asarray(values, float), np.nan)
+        except (TypeError, ValueError):
+            raise InputError(f"The {name} is not an array of real numbers. Give one.") from None
+        if given.shape not in (self.rows.shape, (len(self.rows), 1)):
+            raise InputError(
+                f"The lengths are unequal: the {name} has shape {given.shape}, and there are "
+                f"{len(self.rows):,} nodes. Give one value for each."
+            )
+        given = given.ravel()
+        if len(given) == len(self):
+            return given
+        gaps = norms(self.input_points - self.points[self.rows])
+        order = np.lexsort((gaps, self.rows))
+        leaders = order[np.searchsorted(self.rows[order], np.arange(len(self)))]
+        # Near copies may differ by what a function of this range can change between them.
+        finite = given[np.isfinite(given)] if np.isfinite(given).any() else np.zeros(1)
+        spacing = np.ptp(self.points, axis=0).max() / len(self) ** (1 / self.dim)
+        slack = np.ptp(finite) * (1e-6 + gaps / spacing) + 1e-12 * np.abs(finite).max()
+        agree = np.isclose(given, given[leaders[self.rows]], rtol=0, atol=slack, equal_nan=True)
+        if not agree.all():
+            row = int(agree.argmin())
+            other = leaders[self.rows[row]]
+            raise InputError(
+                f"The nodes in {self._names(other, row)} are the same point "
+                f"{place(self.input_points[row])}, but the {name} has the conflicting values "
+                f"{given[other]:.10g} and {given[row]:.10g} there. Remove one, or make them agree."
+            )
+        return given[leaders]
 
     def to_arrays(self) -> dict[str, Any]:
         """Plain arrays for a file; names are UTF-8 bytes."""

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from drbfpu.arrays import Floats
+from drbfpu.arrays import Floats, Mask
 from drbfpu.geometry.boundary import (
     NODES_AROUND,
     Boundary,
@@ -33,13 +33,18 @@ Loop = list[Side]
 def outline_nodes(loops: list[Loop], spacing: Spacing, even: bool, tolerance: float) -> Boundary:
     """Nodes at the corners, and equally spaced between them."""
     smooth, corners, faces, limits = [], [], [], []
-    for loop in loops:
-        starts = np.array([side.curve.ends[0] for side in loop])
+    every_start = np.array([side.curve.ends[0] for loop in loops for side in loop])
+    joints = first_within(every_start, tolerance) if len(every_start) > 1 else np.zeros(1, int)
+    shared = np.bincount(joints)[joints] > 1  # where the boundary touches itself
+    cuts = np.cumsum([len(loop) for loop in loops])[:-1]
+    for loop, starts, touching in zip(
+        loops, np.split(every_start, cuts), np.split(shared, cuts), strict=True
+    ):
         limit = sum(side.curve.length for side in loop) / NODES_AROUND
         wanted = spacing_at(spacing, starts)
         limit = limit if limit < wanted.max() else np.inf
         local = np.minimum(wanted, limit)
-        breaks = _corners(loop, local)
+        breaks = np.flatnonzero(_corners(loop, local) | touching).tolist()
         for first, last in pairwise([*breaks, breaks[0] + len(loop)] if breaks else [0, len(loop)]):
             sides = [loop[i % len(loop)] for i in range(first, last)]
             chain = Chain([side.curve for side in sides])
@@ -52,21 +57,20 @@ def outline_nodes(loops: list[Loop], spacing: Spacing, even: bool, tolerance: fl
             faces += [_face(loop[i - 1], 1, local[i]), _face(loop[i], 0, local[i])]
     if not corners:
         return Boundary.join(smooth)
-    # Where the domain touches itself, several corners are one node.
+    # Corners that touch are one node.
     points = np.array(corners)
     kept, nodes = np.unique(first_within(points, tolerance), return_inverse=True)
     creases = Creases(np.repeat(nodes, 2), *map(np.array, zip(*faces, strict=True)))
     return Boundary.join([Boundary.creased(points[kept], creases, np.array(limits)[kept]), *smooth])
 
 
-def _corners(loop: Loop, spacing: Floats) -> list[int]:
+def _corners(loop: Loop, spacing: Floats) -> Mask:
     """The sides that start at a corner, or where the part changes."""
     normals = np.array([side.curve.normal(ENDS) for side in loop])
     cosines = np.einsum("ij,ij->i", np.roll(normals[:, 1], 1, axis=0), normals[:, 0])
     lengths = np.array([side.curve.length for side in loop])
     renamed = np.array([loop[i - 1].part != side.part for i, side in enumerate(loop)])
-    corner = is_corner(cosines, np.roll(lengths, 1), lengths, spacing) | renamed
-    return np.flatnonzero(corner).tolist()
+    return is_corner(cosines, np.roll(lengths, 1), lengths, spacing) | renamed
 
 
 def _face(side: Side, end: int, spacing: float) -> tuple[Floats, str, Floats]:

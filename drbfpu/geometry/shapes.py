@@ -146,7 +146,9 @@ class Polygon(Domain):
         self._check_bounds("polygon")
         self._shape = shapely.Polygon(points)
         if self._shape.convex_hull.area <= self.tolerance * self.size:
-            raise InputError("The vertices of the polygon lie on one line. Make it enclose an area.")
+            raise InputError(
+                "The vertices of the polygon lie on one line. Make it enclose an area."
+            )
         if not self._shape.is_valid:
             found = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(self._shape))
             raise InputError(

@@ -150,7 +150,11 @@ def area_vectors(triangles: Floats) -> Floats:
 
 
 def _scatter(
-    triangles: Floats, project: Projection, spacing: Spacing, limits: Floats, bending: Floats | float
+    triangles: Floats,
+    project: Projection,
+    spacing: Spacing,
+    limits: Floats,
+    bending: Floats | float,
 ) -> tuple[Floats, Indices, Floats]:
     """Places on the triangles, the triangle of each, and the projected area it stands for."""
     bending = np.broadcast_to(bending, len(triangles))
@@ -202,5 +206,7 @@ def box_mesh(bounds: Floats) -> Mesh:
 def hinges_of(faces: Indices) -> tuple[Indices, Indices]:
     """The hinges of triangles that close up, and the vertex where the second triangle starts."""
     starts, stops = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-    first, second = np.lexsort((np.minimum(starts, stops), np.maximum(starts, stops))).reshape(-1, 2).T
+    first, second = (
+        np.lexsort((np.minimum(starts, stops), np.maximum(starts, stops))).reshape(-1, 2).T
+    )
     return np.column_stack([first // 3, second // 3, starts[first], stops[first]]), starts[second]

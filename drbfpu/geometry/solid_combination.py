@@ -46,9 +46,15 @@ class SolidCombination(Combination):
         names = np.array([leaf.name for leaf in self.leaves()])
         edges = []
         for edge, owners in self._seams:
-            faces = tuple(replace(f, part=names[i]) for f, i in zip(edge.faces, owners, strict=True))
+            faces = tuple(
+                replace(f, part=names[i]) for f, i in zip(edge.faces, owners, strict=True)
+            )
             normals = [face.project(edge.curve.at(_PROBE))[1][0] for face in faces]
-            if len(faces) > 2 or len(set(names[owners])) > 1 or np.ptp(normals, axis=0).max() > 1e-5:
+            if (
+                len(faces) > 2
+                or len(set(names[owners])) > 1
+                or np.ptp(normals, axis=0).max() > 1e-5
+            ):
                 edges.append(Edge(edge.curve, faces))
         creased = edge_nodes(
             edges, spacing, 20 * self.tolerance, lambda *where: self.owners(*where) >= 0
@@ -131,7 +137,9 @@ class SolidCombination(Combination):
         labels = [i for i, group in enumerate(groups) for _ in group]
         labels = [i if i < len(shapes) else -1 - k for k, i in enumerate(labels)]
         cut = split([edge.curve for edge in whole], labels, self.tolerance)
-        pieces = [Edge(c, edge.faces) for edge, group in zip(whole, cut, strict=True) for c in group]
+        pieces = [
+            Edge(c, edge.faces) for edge, group in zip(whole, cut, strict=True) for c in group
+        ]
         middles = np.concatenate([piece.curve.at(MIDDLE) for piece in pieces])
         faces = defaultdict(tuple)
         for piece, first in zip(pieces, first_within(middles, 4 * self.tolerance), strict=True):

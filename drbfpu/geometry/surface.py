@@ -36,7 +36,9 @@ class Surface(Domain):
 
     @property
     def volume(self) -> float:
-        heights = np.einsum("ij,ij->i", self._mesh.triangles[:, 0] - self.bounds[0], self._mesh.normals)
+        heights = np.einsum(
+            "ij,ij->i", self._mesh.triangles[:, 0] - self.bounds[0], self._mesh.normals
+        )
         return float(heights @ self._mesh.areas / 3)
 
     @property
@@ -71,7 +73,11 @@ class Surface(Domain):
         if not len(faces):
             raise InputError(f"The triangles in {self.path} have no area. Export the solid again.")
         rim = counts == 1
-        where = place(vertices[list(divmod(keys[rim if rim.any() else counts > 2][0], len(vertices)))].mean(axis=0))
+        where = place(
+            vertices[list(divmod(keys[rim if rim.any() else counts > 2][0], len(vertices)))].mean(
+                axis=0
+            )
+        )
         if rim.any():
             raise InputError(
                 f"The surface in {self.path} is not closed: {rim.sum()} edges have a triangle on "
@@ -109,7 +115,9 @@ class Surface(Domain):
             warnings.warn(f"{fault}. They now face outward.", InputWarning, stacklevel=3)
         # A sliver joins the face across its longest side, and takes its direction from others.
         turn = ~sound[hinges[:, 0]]
-        hinges[turn, 2:] = np.column_stack([second_start, hinges[:, 2:].sum(1) - second_start])[turn]
+        hinges[turn, 2:] = np.column_stack([second_start, hinges[:, 2:].sum(1) - second_start])[
+            turn
+        ]
         hinges[turn, :2] = hinges[turn, 1::-1]
         lent = hinges[sound[hinges[:, 0]] & ~sound[hinges[:, 1]]]
         lent = lent[np.argsort(norms(vertices[lent[:, 2]] - vertices[lent[:, 3]]))]
