@@ -1,0 +1,1 @@
+"""The benchmark against other libraries: error against wall time, and the speed targets."""

@@ -1,0 +1,33 @@
+"""This package's methods, as a user calls them. Settings: those of Method, and tolerance."""
+
+from drbfpu.bench.peers.competitors import Answer, Rates, Settings
+from drbfpu.bench.peers.problems import Poisson
+from drbfpu.geometry.nodes import Nodes
+from drbfpu.linalg.settings import Solver
+from drbfpu.methods.settings import Method
+from drbfpu.pde.conditions import Dirichlet, Neumann
+from drbfpu.pde.problem import Problem
+
+
+def rates(settings: Settings) -> Rates:
+    return Rates(settings.get("degree", 4))
+
+
+def prepare(problem: Poisson, size: int, settings: Settings) -> Nodes:
+    return problem.nodes(size)
+
+
+def solve(problem: Poisson, nodes: Nodes, settings: Settings, solver: str) -> Answer:
+    options = dict(settings)
+    stopping = {"tolerance": options.pop("tolerance")} if "tolerance" in options else {}
+    conditions: list = [Dirichlet(problem.exact, where=problem.dirichlet_part)]
+    if problem.dirichlet_part:
+        conditions.append(Neumann(problem.flux))
+    solution = Problem(nodes, boundary=conditions, source=problem.source).solve(
+        Method(**options), Solver(solver, **stopping)
+    )
+    assert solution.system is not None
+    phases = {f"setup: {name}": time for name, time in solution.system.seconds.items()}
+    phases["solve"] = solution.statistics["solve_seconds"]
+    nonzeros = solution.statistics["nonzeros"]
+    return Answer(lambda: (nodes.points, solution.values), len(nodes), nonzeros, phases)

@@ -1,0 +1,135 @@
+"""Who competes, and what an adapter must offer.
+
+An adapter is a module with three functions:
+
+    rates(settings) -> Rates           how error and time should change with size
+    prepare(problem, size, settings)   nodes or a mesh with about `size` unknowns; timed apart
+    solve(problem, prepared, settings, solver) -> Answer      the timed part
+
+Scoring happens outside the adapter.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+from importlib import import_module, metadata
+from time import perf_counter
+from types import ModuleType
+from typing import Any
+
+from drbfpu.arrays import Floats
+from drbfpu.errors import InputError, require_choice
+
+Settings = dict[str, Any]
+# Of each scheme of the peers: the settings that must be given, then those that may be.
+Keys = tuple[tuple[str, ...], tuple[str, ...]]
+_GHOSTS = ("ghosts", "ghost_distance")
+_LOCAL: Keys = (("kernel", "degree"), ("stencil", "neighbours", "tolerance", *_GHOSTS))
+_MULTIQUADRIC: Keys = (("shape",), _GHOSTS)
+_HERMITE: Keys = (("kernel", "shape"), ("ghosts",))
+_ELEMENTS: Keys = (("cell", "degree"), ("quadrature", "tolerance"))
+DENSE = "dense"  # the solver of the schemes that have a `shape`: LAPACK's LU
+
+
+@dataclass(frozen=True)
+class Competitor:
+    """An adapter, the distribution that it needs, and the settings that make it this entry."""
+
+    adapter: str
+    distribution: str
+    family: str  # ours, meshfree or elements
+    schemes: tuple[Keys, ...] = ()
+    fixed: Settings = field(default_factory=dict)
+    warm_up_size: int = 2048
+
+    def load(self) -> ModuleType:
+        return import_module(f"drbfpu.bench.peers.adapters.{self.adapter}")
+
+    def check(self, settings: Settings, solvers: list[str]) -> None:
+        """Refuse misspelt settings and solvers without importing the competitor."""
+        if self.family == "ours":
+            from drbfpu.linalg.settings import Solver
+            from drbfpu.methods.settings import Method
+
+            keys = [entry.name for entry in fields(Method) if entry.name not in self.fixed]
+            for key in settings:
+                require_choice("setting", key, [*keys, "tolerance"])
+            Method(**self.fixed, **{key: settings[key] for key in keys if key in settings})
+            for solver in solvers:
+                Solver(solver)
+            return
+        from drbfpu.bench.peers.solvers import SOLVERS
+
+        required, optional = max(self.schemes, key=lambda keys: len({*keys[0]} & {*settings}))
+        for key in settings:
+            require_choice("setting", key, required + optional)
+        if missing := [key for key in required if key not in settings]:
+            raise InputError(f"A setting of {self.distribution} lacks '{missing[0]}'. Add it.")
+        require_choice("ghosts", settings.get("ghosts", "neumann"), ("neumann", "all"))
+        for solver in solvers:
+            require_choice("solver", solver, [*SOLVERS, DENSE])
+
+
+OURS = "d-rbf-pu"
+COMPETITORS = {
+    **{
+        name: Competitor("ours", "drbfpu", "ours", fixed={"name": name})
+        for name in (OURS, "rbf-pu", "rbf-fd")
+    },
+    "treverhines-rbf": Competitor("treverhines", "treverhines-rbf", "meshfree", (_LOCAL,)),
+    "treverhines-rbf-global": Competitor(
+        "treverhines_global", "treverhines-rbf", "meshfree", (_MULTIQUADRIC,), warm_up_size=256
+    ),
+    "rbflab": Competitor("rbflab", "rbflab", "meshfree", (_LOCAL, _HERMITE), warm_up_size=256),
+    "scikit-fem": Competitor("scikit_fem", "scikit-fem", "elements", (_ELEMENTS,)),
+    "scikit-fem-batched": Competitor(
+        "scikit_fem", "scikit-fem", "elements", (_ELEMENTS,), fixed={"batched": True}
+    ),
+}
+
+
+def version(distribution: str) -> str | None:
+    """The installed version, or None."""
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def peer_versions() -> dict[str, str]:
+    """Of the peers and their optional solver."""
+    names = [entry.distribution for entry in COMPETITORS.values() if entry.family != "ours"]
+    return {name: version(name) or "not installed" for name in (*names, "pypardiso")}
+
+
+def installed(competitor: str) -> bool:
+    entry = COMPETITORS[competitor]
+    return entry.family == "ours" or version(entry.distribution) is not None
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Nominal powers: of the spacing in the error, and of the size in the time."""
+
+    order: float
+    time_power: float = 1.1
+
+
+class Phases(dict[str, float]):
+    """Seconds by phase. Names start with 'setup' or 'solve'."""
+
+    @contextmanager
+    def timing(self, name: str) -> Iterator[None]:
+        start = perf_counter()
+        yield
+        self[name] = self.get(name, 0.0) + perf_counter() - start
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A discrete solution. `sample` gives its nodal points and values once the clock is off."""
+
+    sample: Callable[[], tuple[Floats, Floats]]
+    nodes: int
+    nonzeros: int
+    phases: dict[str, float]

@@ -1,0 +1,184 @@
+"""Work-precision diagrams, the breakdown by phase, and the scaling plot."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from drbfpu.bench.peers.claims import cost_of, digits, power
+from drbfpu.bench.peers.competitors import COMPETITORS
+from drbfpu.bench.peers.problems import PROBLEMS
+from drbfpu.bench.peers.records import Record
+from drbfpu.bench.peers.settings import dimension_of
+from drbfpu.bench.peers.tables import results_table
+from drbfpu.bench.report import style
+
+_PEER_LOOKS = {
+    "treverhines-rbf": (style.OTHER_COLOURS[0], "-"),
+    "treverhines-rbf-global": (style.OTHER_COLOURS[0], "--"),
+    "rbflab": (style.OTHER_COLOURS[1], "-"),
+    "scikit-fem": (style.OTHER_COLOURS[3], "-"),
+    "scikit-fem-batched": (style.GREY, "--"),
+}
+
+
+def _look(name: str) -> dict[str, Any]:
+    colour, dashes = _PEER_LOOKS.get(name, (style.method_colour(name), "-"))
+    marker = style.MARKERS[list(COMPETITORS).index(name) % len(style.MARKERS)]
+    return {"color": colour, "linestyle": dashes, "marker": marker}
+
+
+def _panels(figure: Figure, races: list[Record]) -> Iterator[tuple[Any, Record]]:
+    """A column for each domain and a row for each kind of boundary."""
+    domains, boundaries = _layout(races)
+    for record in races:
+        domain, boundary = record.job.split("-")
+        place = boundaries.index(boundary) * len(domains) + domains.index(domain) + 1
+        yield figure.add_subplot(len(boundaries), len(domains), place), record
+
+
+def _layout(races: list[Record]) -> tuple[list[str], list[str]]:
+    domains, boundaries = zip(*(record.job.split("-") for record in races), strict=True)
+    return list(dict.fromkeys(domains)), list(dict.fromkeys(boundaries))
+
+
+def _grid(races: list[Record], height: float) -> Figure:
+    domains, boundaries = _layout(races)
+    return style.new_figure(len(boundaries), len(domains), height, max(3.7, 7 / len(domains)))
+
+
+def _legend(figure: Figure, columns: int) -> None:
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def _against_error(races: list[Record], column: str, label: str) -> tuple[Figure, pd.DataFrame]:
+    """Error against a cost, with each competitor's front of runs that no other of its own beats."""
+    figure, drawn = _grid(races, 3.6), []
+    for axes, record in _panels(figure, races):
+        table = results_table([record]).query("status == 'ok'")
+        table = table.assign(megabytes=table.added_bytes.astype(float) / 1e6)
+        table = table[table[column] > 0].sort_values(column)
+        table = table.assign(front=table.error == table.groupby("method").error.cummin())
+        for name in COMPETITORS:
+            if len(own := table[table.method == name]):
+                look, front = _look(name), own[own.front]
+                axes.scatter(own[column], own.error, 7, look["color"], alpha=0.25, linewidths=0)
+                axes.plot(
+                    front[column], front.error, label=style.method_label(name), ms=3.5, **look
+                )
+        for tolerance in record.settings["tolerances"][dimension_of(record.job)]:
+            axes.axhline(tolerance, color=style.GREY, linestyle=":", linewidth=0.9)
+        if len(table):
+            axes.set(xscale="log", yscale="log")
+        axes.set(title=record.job.replace("-", ", "), xlabel=label, ylabel="relative error")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        kept = ["experiment", "method", "settings", "solver", "nodes", column, "error", "front"]
+        drawn.append(table[kept])
+    _legend(figure, 4)
+    return figure, pd.concat(drawn)
+
+
+def _phase_table(races: list[Record]) -> pd.DataFrame:
+    rows = []
+    for record in races:
+        tolerances = sorted(record.settings["tolerances"][dimension_of(record.job)])
+        for name in COMPETITORS:
+            costs = [(tolerance, cost_of(record, name, tolerance)) for tolerance in tolerances]
+            if reached := [
+                (tolerance, cost.run) for tolerance, cost in costs if cost and cost.measured
+            ]:
+                tolerance, run = reached[0]
+                phases = run.phase_seconds()
+                phases["other"] = max(run.seconds - sum(phases.values()), 0)
+                rows += [
+                    (record.job, name, tolerance, run.seconds, *item) for item in phases.items()
+                ]
+    columns = ["experiment", "method", "tolerance", "total", "phase", "seconds"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _phases(races: list[Record]) -> tuple[Figure, pd.DataFrame]:
+    figure, table = _grid(races, 3.3), _phase_table(races)
+    colours: dict[str, Any] = {}
+    for prefix, shades, span in (
+        ("setup", "viridis", (0.05, 0.9)),
+        ("solve", "Oranges", (0.35, 0.85)),
+    ):
+        names = [name for name in table.phase.unique() if name.startswith(prefix)]
+        colours.update(zip(names, colormaps[shades](np.linspace(*span, len(names))), strict=True))
+    colours["other"] = "#bbbbbb"
+    for axes, record in _panels(figure, races):
+        own = table[table.experiment == record.job]
+        bars = own.drop_duplicates("method").set_index("method")
+        left = np.zeros(len(bars))
+        for phase, colour in colours.items():
+            seconds = own[own.phase == phase].set_index("method").seconds
+            share = (
+                (100 * seconds / own.groupby("method").seconds.sum()).reindex(bars.index).fillna(0)
+            )
+            if len(bars):
+                axes.barh(
+                    range(len(bars)), share, left=left, color=colour, label=phase, ec="w", lw=0.5
+                )
+            left += share.to_numpy(float)
+        labels = [
+            f"{style.method_label(str(name))}\n{power(bar.tolerance)} in {digits(bar.total)} s"
+            for name, bar in bars.iterrows()
+        ]
+        axes.set_yticks(range(len(bars)), labels, fontsize=7.5)
+        axes.invert_yaxis()
+        axes.grid(False)
+        axes.set(title=record.job.replace("-", ", "), xlabel="share of the time (%)", xlim=(0, 100))
+    _legend(figure, 4)
+    return figure, table
+
+
+def _scaling(records: list[Record]) -> tuple[Figure, pd.DataFrame]:
+    figure, table = style.new_figure(1, 2), results_table(records).query("status == 'ok'")
+    table = table.assign(megabytes=table.added_bytes.astype(float) / 1e6)
+    panels = (("seconds", "setup and solve (s)"), ("megabytes", "peak memory added (MB)"))
+    for axes, (column, label) in zip(figure.subplots(1, 2), panels, strict=True):
+        for index, (domain, own) in enumerate(table[table[column] > 0].groupby("domain")):
+            nodes, values = own.nodes.to_numpy(float), own[column].to_numpy(float)
+            name = str(domain)
+            if len(own) > 1:
+                name += f", slope {np.polyfit(np.log(nodes), np.log(values), 1)[0]:.2f}"
+            look = _look("d-rbf-pu") | {
+                "marker": style.MARKERS[index],
+                "linestyle": style.DASHES[index],
+            }
+            axes.loglog(nodes, values, label=name, **look)
+            axes.loglog(nodes, values[0] * nodes / nodes[0], ":", color=style.GREY, linewidth=0.9)
+            axes.legend()
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.set(xlabel="nodes", ylabel=label)
+    kept = ["domain", "boundary", "nodes", "seconds", "setup_seconds", "solve_seconds", "megabytes"]
+    return figure, table[kept]
+
+
+def draw(records: list[Record], folder: Path) -> list[str]:
+    """Write the figures that the records allow, and return their names."""
+    races = [record for name in PROBLEMS for record in records if record.job == name]
+    scaling = [record for record in records if record.job.startswith("scaling")]
+    made = {}
+    with style.styled():
+        if races:
+            made["work-precision"] = _against_error(races, "seconds", "wall time (s)")
+            made["memory"] = _against_error(races, "megabytes", "peak memory added (MB)")
+            made["phases"] = _phases(races)
+        if scaling:
+            made["scaling"] = _scaling(scaling)
+        for name, (figure, table) in made.items():
+            style.save_figure(figure, table, folder, name)
+    return list(made)

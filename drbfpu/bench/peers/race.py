@@ -1,0 +1,107 @@
+"""One problem: every competitor searches its settings, in turns."""
+
+from collections.abc import Iterator
+
+from drbfpu.bench.peers import ladder
+from drbfpu.bench.peers.competitors import COMPETITORS, DENSE, installed
+from drbfpu.bench.peers.problems import Poisson
+from drbfpu.bench.peers.records import Run
+from drbfpu.bench.peers.settings import PeersSettings, Sweep, dimension_of
+from drbfpu.bench.peers.solvers import usable
+from drbfpu.bench.peers.trials import solve_trial
+from drbfpu.bench.peers.worker import Worker
+
+_PATIENCE = 3  # a run is stopped at this many times its forecast, plus _GRACE seconds
+_GRACE = 3.0
+_OUTCLASSED = 1.3  # a solver that made a run this much slower is not tried on larger ones
+
+
+def skipped(competitor: str, problem: str) -> Run:
+    reason = f"{COMPETITORS[competitor].distribution} is not installed."
+    return Run(competitor, problem, status="skipped", reason=reason)
+
+
+def wants_repeat(run: Run, settings: PeersSettings) -> bool:
+    return run.ok and len(run.times) < settings.repeats and sum(run.times) < settings.repeat_seconds
+
+
+class _Entrant:
+    """One competitor's runs on one problem. Its generators pause after every run."""
+
+    def __init__(
+        self, name: str, problem: str, sweep: Sweep, settings: PeersSettings, worker: Worker
+    ) -> None:
+        self.name, self.problem, self.sweep = name, problem, sweep
+        self.settings, self.worker = settings, worker
+        self.tolerances = sorted(settings.tolerances[dimension_of(problem)], reverse=True)
+        self.solvers = usable(sweep.solvers) or ["superlu"]
+        self.runs: list[Run] = []
+
+    def _make(self, run: Run, forecast: float) -> float:
+        self.runs.append(run)
+        return self.worker.time(solve_trial, run, _PATIENCE * forecast + _GRACE)
+
+    def search(self) -> Iterator[None]:
+        """Try every setting once, then climb the promising ones while the budget lasts."""
+        left, candidates = self.sweep.seconds, self.sweep.candidates()
+        size, dim = ladder.rung(self.sweep.start), Poisson.named(self.problem).dim
+        for each in candidates:
+            solver = DENSE if "shape" in each else self.solvers[0]
+            run = Run(self.name, self.problem, size, each, solver, self.settings.threads)
+            left -= self._make(run, self.sweep.seconds)
+            yield
+        while step := ladder.next_step(self.runs, candidates, self.tolerances, dim, left):
+            left -= self._make(step.run, step.seconds)
+            yield
+
+    def _deciding(self) -> list[Run]:
+        found = [ladder.fastest(self.runs, tolerance) for tolerance in self.tolerances]
+        return list({id(run): run for run in found if run}.values())
+
+    def try_solvers(self) -> Iterator[None]:
+        """Give the run that decides each tolerance to the other solvers."""
+        solvers = list(self.solvers)
+        for best in [run for run in self._deciding() if run.solver != DENSE]:
+            rivals = [best]
+            for solver in solvers:
+                if solver != best.solver:
+                    run = Run(
+                        self.name, self.problem, best.size, best.settings, solver, best.threads
+                    )
+                    rivals.append(run)
+                    self._make(run, best.seconds / 2)
+                    yield
+            least = min(run.seconds for run in rivals if run.ok)
+            solvers = [run.solver for run in rivals if run.ok and run.seconds < _OUTCLASSED * least]
+            if best.seconds > self.settings.repeat_seconds / 2:  # dear: keep only the winner
+                solvers = [run.solver for run in rivals if run.ok and run.seconds == least]
+
+    def repeat(self) -> Iterator[None]:
+        """Repeat the deciding runs. One that was fast by luck gives way to the next."""
+        while pending := [run for run in self._deciding() if wants_repeat(run, self.settings)]:
+            for run in pending:
+                self.worker.time(solve_trial, run)
+                yield
+
+
+def _in_turns(players: list[Iterator[None]]) -> None:
+    done = object()
+    while players:
+        players = [player for player in players if next(player, done) is not done]
+
+
+def race(problem: str, settings: PeersSettings, worker: Worker) -> list[Run]:
+    """All runs of all competitors on the problem."""
+    dimension = dimension_of(problem)
+    entered = {
+        name: both[dimension] for name, both in settings.competitors.items() if dimension in both
+    }
+    entrants = [
+        _Entrant(name, problem, sweep, settings, worker)
+        for name, sweep in entered.items()
+        if installed(name)
+    ]
+    for stage in (_Entrant.search, _Entrant.try_solvers, _Entrant.repeat):
+        _in_turns([stage(entrant) for entrant in entrants])
+    absent = [skipped(name, problem) for name in entered if not installed(name)]
+    return [run for entrant in entrants for run in entrant.runs] + absent

@@ -1,0 +1,132 @@
+"""The timed pieces of work. Each runs in the worker and returns one sample."""
+
+import ctypes
+import gc
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sparse
+
+from drbfpu.bench.peers.competitors import COMPETITORS, OURS
+from drbfpu.bench.peers.problems import Poisson
+from drbfpu.bench.peers.records import Run
+from drbfpu.bench.peers.solvers import solve_constrained
+from drbfpu.bench.peers.worker import Sample
+from drbfpu.errors import NumericalError
+from drbfpu.runtime import threads
+
+_warm: set[tuple] = set()
+
+
+def _status_bytes(key: str) -> int:
+    return 1024 * int(Path("/proc/self/status").read_text().split(f"{key}:")[1].split()[0])
+
+
+@contextmanager
+def _metered(ready: Callable[[], None]) -> Iterator[Sample]:
+    """Measure the wall time of the block and, on Linux, its peak resident memory."""
+    sample: Sample = {}
+    gc.collect()
+    before = None
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").malloc_trim(0)  # memory kept from earlier runs would hide use
+        Path("/proc/self/clear_refs").write_text("5")  # resets this process's peak
+        before = _status_bytes("VmRSS")
+    ready()
+    start = perf_counter()
+    yield sample
+    sample["seconds"] = perf_counter() - start
+    if before is not None:
+        peak = _status_bytes("VmHWM")
+        sample.update(peak_bytes=peak, added_bytes=max(peak - before, 0))
+
+
+def _warm_up(key: tuple, work: Callable[[], object]) -> None:
+    """Import, compile and load, once for each key."""
+    if key not in _warm:
+        _warm.add(key)
+        with suppress(NumericalError):
+            work()
+        gc.collect()
+        gc.freeze()  # or the collector walks all competitors' modules on one competitor's time
+
+
+def solve_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
+    """From given nodes or a given mesh to the solution."""
+    problem, competitor = Poisson.named(run.problem, node_kind), COMPETITORS[run.competitor]
+    adapter, settings = competitor.load(), run.settings | competitor.fixed
+
+    def rehearse() -> None:
+        small = adapter.prepare(problem, min(run.size, competitor.warm_up_size), settings)
+        adapter.solve(problem, small, settings, run.solver)
+
+    with threads(run.threads):
+        _warm_up((run.competitor, run.problem, run.solver), rehearse)
+        shared = 0.0 if competitor.family == "elements" else problem.node_seconds(run.size)
+        start = perf_counter()
+        prepared = adapter.prepare(problem, run.size, settings)
+        generation = shared + perf_counter() - start
+        with _metered(ready) as sample:
+            answer = adapter.solve(problem, prepared, settings, run.solver)
+    if not math.isfinite(error := problem.error(*answer.sample())):
+        raise NumericalError("The solution is not finite.")
+    return sample | {
+        "nodes": answer.nodes,
+        "nonzeros": int(answer.nonzeros),
+        "error": error,
+        **asdict(adapter.rates(settings)),
+        "generation_seconds": generation,
+        "phases": dict(answer.phases),
+    }
+
+
+def _laplacian(run: Run, points: Any) -> Any:
+    if run.competitor != OURS:
+        return COMPETITORS[run.competitor].load().weights(run.settings, points, points, None)
+    from drbfpu.methods.differentiation import differentiation_matrix
+
+    return differentiation_matrix(points, "laplacian(u)", **run.settings)
+
+
+def matrix_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
+    """The Laplacian at all nodes. With a solver, also the error of the Dirichlet problem."""
+    problem = Poisson.named(run.problem, node_kind)
+    nodes = problem.nodes(run.size)
+    with threads(run.threads):
+        few = problem.nodes(min(run.size, COMPETITORS[run.competitor].warm_up_size)).points
+        _warm_up(("matrix", run.competitor, run.threads), lambda: _laplacian(run, few))
+        with _metered(ready) as sample:
+            matrix = _laplacian(run, nodes.points)
+    sample.update(nodes=len(nodes), nonzeros=int(matrix.nnz))
+    if run.solver and run.error is None:
+        free = ~nodes.on_boundary
+        values = solve_constrained(
+            sparse.csr_matrix(matrix)[free],
+            -problem.source(*nodes.points[free].T),
+            np.where(free, 0.0, problem.exact(*nodes.points.T)),
+            free,
+            run.solver,
+            symmetric=False,
+            tolerance=1e-11,
+        )
+        sample["error"] = problem.error(nodes.points, values)
+    return sample
+
+
+def lapack_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
+    """Bare LAPACK on systems of the sizes that our Laplacian with these settings solves."""
+    from drbfpu.bench.peers.lapack import dgesv_seconds
+    from drbfpu.methods.differentiation import local_system_sizes
+
+    nodes = Poisson.named(run.problem, node_kind).nodes(run.size)
+    sizes, polynomials, right_hand_sides = local_system_sizes(nodes.points, **run.settings)
+    ready()
+    with threads(1):
+        seconds = dgesv_seconds(sizes, polynomials, right_hand_sides)
+    return {"seconds": seconds, "nodes": len(nodes)}

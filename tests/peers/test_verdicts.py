@@ -1,0 +1,129 @@
+"""The search, the time to a tolerance and the verdicts, on runs that follow known laws."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from drbfpu.bench.peers import ladder
+from drbfpu.bench.peers.claims import claims, findings, overall
+from drbfpu.bench.peers.records import Record, Run
+
+
+def run(name, error, seconds, size=1000, **more):
+    return Run(name, "disk-mixed", size, nodes=size, error=error, order=4, times=[seconds], **more)
+
+
+def record(job, *runs):
+    return Record(job, {"tolerances": {"2d": [1e-6, 1e-8]}}, list(runs), {}, False, 1.0)
+
+
+def search(laws, budget, tolerance):
+    """Each law is (error at 1,000 nodes, order, seconds at 1,000 nodes)."""
+
+    def measure(run):
+        error, run.order, seconds = laws[run.settings["law"]]
+        run.nodes, run.error = run.size, error * (run.size / 1000) ** (-run.order / 2)
+        run.times = [seconds * run.size / 1000]
+        return run
+
+    candidates = [{"law": index} for index in range(len(laws))]
+    runs = [measure(Run("x", size=1024, settings=each)) for each in candidates]
+    while step := ladder.next_step(runs, candidates, [tolerance], 2, budget):
+        runs.append(measure(step.run))
+        budget -= runs[-1].seconds
+        assert len(runs) < 200
+    return runs, budget
+
+
+LAWS = st.lists(
+    st.tuples(st.floats(1e-7, 1e-2), st.integers(4, 12), st.floats(0.01, 1)), min_size=1, max_size=5
+)
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(LAWS)
+def test_search_ends_within_a_rung_of_the_optimum(laws):
+    runs, _ = search(laws, 1e9, 1e-8)
+    optimum = min(seconds * (error / 1e-8) ** (2 / order) for error, order, seconds in laws)
+    assert 0.999 * optimum <= ladder.fastest(runs, 1e-8).seconds <= 1.01 * ladder.RUNG * optimum
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(LAWS, st.floats(0.01, 20))
+def test_search_keeps_its_budget(laws, budget):
+    assert search(laws, budget, 1e-12)[1] >= 0
+
+
+def test_a_setting_that_stalls_is_neither_climbed_nor_extrapolated():
+    runs = [run("x", 1e-5, 1, 1024), run("x", 2e-5, 2, 2048)]
+    assert ladder.next_step(runs, [{}], [1e-8], 2, 1e9) is None
+    assert ladder.cost(runs, 1e-8, 2).extrapolated == float("inf")
+
+
+def test_time_to_a_tolerance_is_a_measured_median():
+    lucky = run("x", 1e-7, 0.1)
+    lucky.times += [5, 6]
+    runs = [run("x", 1.01e-6, 0.01), lucky, run("x", 1e-9, 3), run("x", 0, 0.2, status="failed")]
+    cost = ladder.cost(runs, 1e-6, 2)
+    assert (cost.measured, cost.estimate) == (True, 3)
+
+
+@pytest.mark.parametrize(
+    ("ours", "peer", "shown", "verdict"),
+    [
+        ((1e-9, 1), (1e-9, 2.5), "2.5", "met"),
+        ((1e-9, 1), (1e-9, 1.5), "1.5", "missed"),
+        ((1e-9, 1), (1e-7, 3), "more than 3", "met"),
+        ((1e-9, 1), (1e-4, 1.5), "more than 1.5", "undecided"),  # though extrapolated to 150 s
+        ((1e-7, 1), (1e-9, 1.5), "less than 1.5", "missed"),
+        ((1e-7, 1), (1e-9, 9), "less than 9", "undecided"),
+        ((1e-7, 1), (1e-7, 9), "–", "undecided"),
+    ],
+)
+def test_verdicts_rest_on_measurements(ours, peer, shown, verdict):
+    race = record("disk-mixed", run("d-rbf-pu", *ours), run("scikit-fem", *peer))
+    by_target = {claim.target: claim for claim in claims([race])}
+    assert (by_target["elements"].shown, by_target["elements"].verdict) == (shown, verdict)
+    assert by_target["meshfree"].verdict == "not run"
+
+
+def test_the_fastest_meshfree_peer_counts_and_a_win_is_said():
+    runs = run("d-rbf-pu", 1e-9, 1), run("treverhines-rbf", 1e-9, 9), run("rbflab", 1e-7, 0.5)
+    race = record("disk-mixed", *runs)
+    assert [claim.measured for claim in claims([race]) if claim.target == "meshfree"] == [0.5, 9]
+    loser, winner = findings([race])
+    assert "treverhines-rbf beats D-RBF-PU in none of 2 cases" in loser
+    assert "rbflab beats D-RBF-PU in 1 of 2 cases: disk-mixed at 1e-6 (2 times as fast)" in winner
+
+
+def test_ratios_of_the_other_targets():
+    matrix = record(
+        "matrix-2d",
+        run("d-rbf-pu", 4e-6, 1),
+        run("d-rbf-pu", None, 0.5, threads=2),
+        run("lapack", None, 0.5),
+        run("treverhines-rbf", 1e-6, 20),
+    )
+    scaling = record(
+        "scaling-2d",
+        run("d-rbf-pu", 1, 1, 100, peak_bytes=2e9, added_bytes=5e8),
+        run("d-rbf-pu", 1, 12, 1000, peak_bytes=7e9, added_bytes=6e9),
+    )
+    startup = record("startup", run("d-rbf-pu", None, 1), run("imports", None, 0.4))
+    found = [(c.target, c.measured, c.verdict) for c in claims([startup, scaling, matrix])]
+    assert found == [
+        ("matrix", 20, "met"),
+        ("matrix", 4, "missed"),
+        ("lapack", 2, "missed"),
+        ("threads", 2, "met"),
+        ("scaling", 12, "met"),
+        ("scaling", 12, "missed"),
+        ("scaling", 7, "missed"),
+        ("startup", 2.5, "met"),
+    ]
+
+
+def test_a_target_is_met_only_if_all_its_cases_are():
+    cases = [["met"], ["met", "not run"], ["met", "undecided"], ["met", "missed"], ["missed"], []]
+    expected = ["met", "undecided", "undecided", "partly", "missed", "not run"]
+    assert list(map(overall, cases)) == expected

@@ -1,0 +1,68 @@
+"""The benchmark against other libraries: one job a problem or target, each running alone."""
+
+import json
+
+from drbfpu.bench.peers.competitors import COMPETITORS, peer_versions
+
+PEERS = SETTINGS.peers
+PEERS_COMMAND = PYTHON + " -m drbfpu.bench.peers"
+# Adapters and the timed command are loaded by name, so the stamp cannot find them by itself.
+PEERS_MODULES = [
+    "drbfpu.bench.peers.jobs",
+    *sorted({f"drbfpu.bench.peers.adapters.{entry.adapter}" for entry in COMPETITORS.values()}),
+]
+
+
+def peers_stamp(wildcards):
+    modules = ["drbfpu.cli"] * (wildcards.job == "startup") + PEERS_MODULES
+    settings = [PEERS.of_job(wildcards.job), peer_versions()]
+    return stamp(f"peers-{wildcards.job}", modules, settings=settings)
+
+
+def peers_memory(wildcards):
+    return 12_000 if wildcards.job.startswith("scaling") else 6_000
+
+
+rule peers_timing:
+    """Time one problem or one target."""
+    input:
+        peers_stamp,
+    output:
+        f"{DATA}/peers/{{job}}.json",
+    params:
+        settings=lambda wildcards: json.dumps(PEERS.of_job(wildcards.job)),
+        folder=f"{DATA}/peers",
+    log:
+        f"{DATA}/logs/peers/{{job}}.log",
+    resources:
+        **alone(),
+        mem_mb=peers_memory,
+        runtime=30,
+    shell:
+        PEERS_COMMAND
+        + " run {wildcards.job} --settings {params.settings:q} --out {params.folder} > {log} 2>&1"
+
+
+rule peers_report:
+    """Tables, figures and the page."""
+    input:
+        records=expand(f"{DATA}/peers/{{job}}.json", job=PEERS.jobs()),
+        code=stamp(
+            "peers-report",
+            ["drbfpu.bench.peers.page"],
+            sorted(ROOT.glob("drbfpu/bench/*/templates/*")),
+            PEERS.jobs(),
+        ),
+    output:
+        f"{REPORTS}/index.html",
+        f"{REPORTS}/summary.md",
+        f"{REPORTS}/results.csv",
+        f"{REPORTS}/claims.csv",
+        f"{REPORTS}/provenance.json",
+        directory(f"{REPORTS}/figures"),
+    log:
+        f"{DATA}/logs/peers/report.log",
+    resources:
+        mem_mb=1_000,
+    shell:
+        PEERS_COMMAND + f" report {{input.records}} --out {REPORTS} > {{log}} 2>&1"
