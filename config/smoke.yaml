@@ -21,5 +21,8 @@ definitions:
   heat:
     - {<<: *plane, domain: disk, recipe: robust, equation: heat, count: 300}
 
+problems:
+  torsion: {file: examples/torsion_of_a_square_bar.yaml, counts: [200, 400]}
+
 cuts:
   comparison: A few hundred nodes and one node set. This run tests the workflow, not the methods.
