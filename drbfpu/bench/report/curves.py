@@ -191,7 +191,7 @@ def _curve(axes: Axes, curve: pd.DataFrame, quantity: str, look: dict[str, Any],
 
 
 def _tick(value: float, _: object = None) -> str:
-    if value == 0 or 0.01 <= abs(value) < 1e4:
+    if value == 0 or 0.1 <= abs(value) < 1e4:
         return f"{value:g}".replace("-", "−")
     mantissa, exponent = f"{value:.0e}".split("e")
     lead = {"1": "", "-1": "−"}.get(mantissa, f"{mantissa}·")
@@ -206,6 +206,10 @@ def _share_scale(family: list[Axes], logarithmic: bool) -> None:
         low, high = min(2 * low, -10), max(2 * high, 1)
     elif high < 4 * low:  # a flat curve should look flat
         low, high = np.sqrt(low * high) / 2, np.sqrt(low * high) * 2
+    crosses = [line for axes in family for line in axes.lines if line.get_marker() == "x"]
+    if crosses and logarithmic:  # room for the failed cases above the data
+        free = min(np.min(line.get_ydata()) for line in crosses) - 0.02
+        high = low * (high / low) ** (1 / max(free, 0.5))
     for axes in family:
         axes.set_ylim(low, high)
         if logarithmic:

@@ -122,9 +122,8 @@ CHARTS = {
     "fig11-error": Chart(
         Curves(
             _ERROR,
-            ("domain", "boundary", "method"),
+            ("domain", "boundary"),
             only={"domain": ["disk", "ball"], "time_order": 4},
-            columns=4,
         ),
         "Error of the heat equation at t = 0.2, with BDF4. The paper expects order degree − 1, "
         "except for RBF-FD with a mixed boundary, which should blow up.",
