@@ -88,13 +88,12 @@ def _study(name: str, study: Study) -> Iterator[tuple[dict[str, Any], list[str]]
     file = read_problem_file(study.file)
     if file.domain is None and study.counts != [None]:
         raise InputError(f"{study.file} has no domain to put nodes in. Leave out `counts`.")
-    dim = file.domain.dim if file.domain else file.problem().nodes.dim
     for method, count, seed in product(study.methods, study.counts, study.seeds):
         factors = {factor: getattr(file.method, factor) for factor in METHOD_FACTORS}
         if method != file.method.name:  # these are tuned to one method, and would handicap a rival
             factors.update(dict.fromkeys(("weights", "neighbours", "leaf")))
         factors.update(dict.fromkeys(("node_kind", "boundary", "equation", "time_order")))
-        factors.update(method=method, domain=name, count=count, seed=seed, dim=dim)
+        factors.update(method=method, domain=name, count=count, seed=seed, dim=file.dim)
         factors.update(solver=file.solver.name, tolerance=file.solver.tolerance)
         yield {**factors, "problem_file": study.file}, ["error", "timing"]
 

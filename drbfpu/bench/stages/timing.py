@@ -51,7 +51,7 @@ def _once(batch: Batch, case: Case, meter: LoadMeter) -> Record:
         start = perf_counter()
         system = assemble(problem, method)
         middle = perf_counter()
-        solve_system(problem, system, solver)
+        solve_system(problem, system, solver, method)
         end = perf_counter()
     return {"setup": middle - start, "solve": end - middle, "local": system.seconds.get("local")}
 
