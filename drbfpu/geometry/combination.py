@@ -102,6 +102,7 @@ class Combination(Domain):
     def owners(self, points: Floats, normals: Floats) -> Indices:
         """The first leaf whose face bounds the domain at each point with that normal, or -1."""
         step = 5 * self.tolerance * normals
+        points = self._nudged(points)
         probes, count = np.vstack([points - step, points + step]), len(points)
         owners = np.full(count, -1)
 
@@ -127,9 +128,12 @@ class Combination(Domain):
         )
 
     def _contains(self, points: Floats) -> Mask:
-        # Nudged, because a point on the face that two touching shapes share is in neither.
-        nudged = points + 5 * self.tolerance * _SLANT[: self.dim]
+        nudged = self._nudged(points)
         return self._evaluate(_within(leaf.shape, nudged) for leaf in self.leaves())
+
+    def _nudged(self, points: Floats) -> Floats:
+        """Off any face that two shapes share, where they would disagree by rounding."""
+        return points + 3 * self.tolerance * _SLANT[: self.dim]
 
 
 def _within(shape: Domain, points: Floats) -> Mask:

@@ -79,8 +79,7 @@ def _meetings(a: Curve, b: Curve, tolerance: float) -> Floats:
     """Points on both curves: crossings, and the ends of stretches that they share."""
     a, b = sorted((a, b), key=lambda curve: (isinstance(curve, Arc), isinstance(curve, Segment)))
     if isinstance(a, Segment) and isinstance(b, Segment):
-        sides = np.column_stack([a.stop - a.start, b.start - b.stop])
-        found = a.at(np.linalg.lstsq(sides, b.start - a.start)[0][:1])
+        found = _lines_meet(a, b)
     elif isinstance(a, Segment) and isinstance(b, Arc):
         found = _line_meets_circle(a, b, tolerance)
     elif isinstance(a, Arc) and isinstance(b, Arc):
@@ -89,6 +88,15 @@ def _meetings(a: Curve, b: Curve, tolerance: float) -> Floats:
         found = _bisected(a, b)
     points = np.vstack([found, a.ends, b.ends])
     return points[np.maximum(a.distance(points), b.distance(points)) <= 2 * tolerance]
+
+
+def _lines_meet(a: Segment, b: Segment) -> Floats:
+    step, along = a.stop - a.start, (b.stop - b.start) / b.length
+    across = step - (step @ along) * along
+    if across @ across < 1e-14 * a.length**2:  # parallel lines meet only at their ends
+        return a.ends
+    reach = b.start - a.start
+    return a.at(np.array([(reach - (reach @ along) * along) @ across / (across @ across)]))
 
 
 def _line_meets_circle(line: Segment, arc: Arc, tolerance: float) -> Floats:

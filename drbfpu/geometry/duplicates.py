@@ -51,7 +51,8 @@ def representatives(
 def _copies(points: Floats, normals: Floats) -> Indices:
     """Pairs of rows that are the same node."""
     order = np.lexsort(points.T)
-    repeated = np.concatenate([[False], (points[order[1:]] == points[order[:-1]]).all(axis=1)])
+    repeated = np.zeros(len(points), bool)
+    repeated[1:] = (points[order[1:]] == points[order[:-1]]).all(axis=1)
     pairs = [np.column_stack([np.roll(order, 1)[repeated], order[repeated]])]
     distinct = order[~repeated]
     if len(distinct) < 3:

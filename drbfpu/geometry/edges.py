@@ -1,7 +1,8 @@
 """Nodes on the corners and edges of a solid."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from drbfpu.geometry.shells import Edge, Face
 OnFace = Callable[[Floats, Floats], Mask]
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Record:
     """A face at a node, and the direction that leads from the node into the face."""
 
@@ -39,13 +40,17 @@ def edge_nodes(edges: list[Edge], spacing: Spacing, tolerance: float, on_face: O
         return Boundary.smooth(np.zeros((0, 3)), np.zeros((0, 3)), "")
     ends = np.concatenate([edge.curve.ends for edge in edges])
     joints = first_within(ends, tolerance)
-    onward = _onward(edges, joints, spacing_at(spacing, ends))
+    at_ends = spacing_at(spacing, ends)
+    onward = _onward(edges, joints, at_ends)
     corners, numbers = np.unique(joints[onward < 0], return_inverse=True)
-    points, at_corners = list(ends[corners]), [[] for _ in corners]
+    points = list(ends[corners])
+    arriving: list[list[tuple[_Record, Floats]]] = [[] for _ in corners]
     for end, node in zip(np.flatnonzero(onward < 0), numbers, strict=True):
-        for record in _records(edges[end // 2], ENDS[[end % 2]], node):
-            _merge(record, at_corners[node])
-    records = [record for group in at_corners for record in group]
+        edge = edges[end // 2]
+        near = abs(end % 2 - min(0.5, at_ends[end] / 4 / edge.curve.length))
+        along = unit(edge.curve.at(np.array([near]))[0] - ends[end])
+        arriving[node] += [(record, along) for record in _records(edge, ENDS[[end % 2]], node)]
+    records = [record for group in arriving for record in _corner_records(group)]
     for run, closed in _runs(edges, onward):
         chain = Chain([edge.curve for edge in run])
         positions = chain.divide(spacing)[0 if closed else 1 : -1]
@@ -103,14 +108,21 @@ def _records(edge: Edge, t: Floats, first: int) -> list[_Record]:
     return records
 
 
-def _merge(record: _Record, group: list[_Record]) -> None:
-    """A face reaches a corner along two edges; between their inward directions is its middle."""
-    for other in group:
-        if other.face.part == record.face.part and norms(other.normal - record.normal) < 1e-4:
-            total = other.inward + record.inward
-            other.inward = total if norms(total) > 1e-6 else other.inward
-            return
-    group.append(record)
+def _corner_records(arriving: list[tuple[_Record, Floats]]) -> Iterator[_Record]:
+    """One record for each face, from its records on the edges that lead away from a corner."""
+    while arriving:
+        first, along = arriving[0]
+        same = [
+            other.face.part == first.face.part and norms(other.normal - first.normal) < 1e-4
+            for other, _ in arriving
+        ]
+        own = list(compress(arriving, same))
+        arriving = [entry for entry, taken in zip(arriving, same, strict=True) if not taken]
+        # Halfway to the next edge of this face. Chords, unlike tangents, leave room at a cusp.
+        across = unit(first.inward - (first.inward @ along) * along)
+        angles = [np.arctan2(to @ across, to @ along) % (2 * np.pi) for _, to in own[1:]]
+        half = min((angle for angle in angles if angle > 1e-9), default=1.0) / 2
+        yield replace(first, inward=np.cos(half) * along + np.sin(half) * across)
 
 
 def _probes(records: list[_Record], points: Floats, spacing: Floats, on_face: OnFace) -> Floats:

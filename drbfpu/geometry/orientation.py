@@ -34,11 +34,14 @@ def inward_normals(points: Floats, normals: Floats) -> tuple[Mask, Mask]:
     if not plainly_out.any():
         return on_boundary, doubtful
     wrong = plainly_in | (likely_in & ~likely_out)
-    undecided = ~plainly_in & ~plainly_out & (likely_in == likely_out)
-    # Normals are mostly flipped a whole part at a time, so follow unanimous neighbours.
-    near = wrong[~undecided][_nearest(KDTree(rim[~undecided]), rim[undecided], 16)[1]]
-    wrong[undecided] = near.all(axis=1)
-    undecided[undecided] = near.any(axis=1) & ~near.all(axis=1)
+    undecided = ~plainly_in & (likely_in == likely_out)
+    # If whole parts are flipped, and not scattered nodes, unanimous neighbours can decide.
+    decided, verdicts = KDTree(rim[~undecided]), wrong[~undecided]
+    isolated = verdicts[_nearest(decided, rim[wrong], 3)[1]].sum(axis=1) == 1
+    if isolated.sum() <= 1:
+        near = verdicts[_nearest(decided, rim[undecided], 16)[1]]
+        wrong[undecided] = near.all(axis=1)
+        undecided[undecided] = near.any(axis=1) & ~near.all(axis=1)
     inward[on_boundary], doubtful[on_boundary] = wrong, undecided
     return inward, doubtful
 
@@ -66,12 +69,15 @@ def _looks_inward(interior: KDTree, rim: KDTree, every_normal: Floats, block: In
     def blocked(side: int) -> Mask:
         reach = np.where(side * cosines > _CONE, gaps, np.inf).min(axis=1, keepdims=True)
         walls = (side * rim_cosines > _CONE) & parallel & (rim_gaps < reach)
-        return walls.any(axis=1) | _sheet(side * heights)
+        return walls.any(axis=1) | _sheet(side * heights, gaps[:, 0])
 
     ahead, behind = np.sum(cosines > _CONE, axis=1), np.sum(cosines < -_CONE, axis=1)
+    steep = np.abs(heights) > 0.05 * rim_gaps
+    roomy = ~((rim_cosines < -_CONE) | (facing & steep & (heights < 0))).any(axis=1)
+    bare = roomy & (behind == 0)  # nothing at all behind, so this is no side of a slit
     behind[blocked(-1)] = 0
     # A curved slit has no one height, but it has two faces, and the other one faces this one.
-    two_faces = (facing.sum(axis=1) >= 2) & (np.sum(agreement > _PARALLEL, axis=1) >= 3)
+    two_faces = (facing.sum(axis=1) >= 2) & (np.sum(agreement > _PARALLEL, axis=1) >= 3) & ~bare
     likely = (ahead > 2 * behind) & ~blocked(1)
     likely &= ~(two_faces & ((heights > 0) | ~facing).all(axis=1))
 
@@ -80,17 +86,21 @@ def _looks_inward(interior: KDTree, rim: KDTree, every_normal: Floats, block: In
     depth, owner = rim.query(first)
     height = np.einsum("ij,ij->i", first - points, normals)
     faced = np.einsum("ij,ij->i", first - rim.data[owner], every_normal[owner]) > 0
-    roomy = ~(rim_cosines < -_CONE).any(axis=1) & ~(two_faces & (heights < 0).any(axis=1))
     slit = two_faces & (facing & (heights > 0)).any(axis=1)
-    own = (faced & ~slit & (height < 2 * depth)) | (roomy & (height < 1.2 * depth))
-    return np.array([likely & (behind == 0) & own, likely])
+    own = (faced & ~slit & (height < 2 * depth)) | (bare & (height < 1.8 * depth))
+    # One normal against all of its neighbours on the same face is wrong wherever it is.
+    against = (agreement < -0.3) & (rim_cosines > -0.2)
+    alone = (np.sum(agreement > 0.3, axis=1) == 1) & (against[:, :7].sum(axis=1) >= 4) & (ahead > 0)
+    alone &= ~np.any(facing & (rim_cosines > _CONE) & (rim_gaps < gaps[:, :1]), axis=1)
+    return np.array([(likely & (behind == 0) & own) | alone, likely | alone])
 
 
-def _sheet(heights: Floats) -> Mask:
+def _sheet(heights: Floats, reach: Floats) -> Mask:
     """Whether a quarter of the neighbours are at one positive height: the far side of a slit."""
     ordered, span = np.sort(heights, axis=1), max(3, heights.shape[1] // 4)
     low, high = ordered[:, : 1 - span], ordered[:, span - 1 :]
-    return np.any((low > 0) & (high < 1.02 * low), axis=1)
+    own_face = np.sort(np.abs(heights), axis=1)[:, :span].max(axis=1, keepdims=True)
+    return np.any((low > 50 * own_face) & (high < np.minimum(1.02 * low, reach[:, None])), axis=1)
 
 
 def _nearest(tree: KDTree, points: Floats, count: int) -> tuple[Floats, Indices]:

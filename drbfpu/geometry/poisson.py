@@ -16,7 +16,7 @@ from drbfpu.geometry.sequences import equal_area_points
 # By dimension: the places tried around a node, and the least distance between nodes, in
 # spacings, at which the front leaves one node in each h^d.
 _TRIES = {2: 15, 3: 40}
-_RADIUS = {2: 0.927, 3: 0.922}
+_RADIUS = {2: 0.927, 3: 0.917}
 # Away from a small hole, its spacing grows by this factor a generation.
 _GROWTH = 1.2
 _TURNS = 256
