@@ -3,7 +3,7 @@ run: peers
 
 shared:
   fem_2d: &fem_2d
-    start: 2000
+    start: 5000
     solvers: [pardiso-amd, superlu, pardiso, amg]
     settings:
       - {cell: quadrilateral, degree: [3, 4, 5, 6, 8]}
@@ -34,25 +34,25 @@ peers:
           - {degree: [6, 8, 10, 12]}
           - {degree: [8, 10], kernel: phs9}
       3d:
-        seconds: 14
+        seconds: 12
         start: 1400
         solvers: *our_solvers
         settings: &ours_3d
           - {degree: [4, 6, 7, 8], tolerance: 1e-7}
     rbf-pu:
       2d: {seconds: 6, start: 1400, solvers: *our_solvers, settings: *ours_2d}
-      3d: {seconds: 8, start: 1400, solvers: *our_solvers, settings: *ours_3d}
+      3d: {seconds: 11, start: 1400, solvers: *our_solvers, settings: *ours_3d}
     rbf-fd:
       2d: {seconds: 6, start: 1400, solvers: *our_solvers, settings: *ours_2d}
-      3d: {seconds: 8, start: 1400, solvers: *our_solvers, settings: *ours_3d}
+      3d: {seconds: 11, start: 1400, solvers: *our_solvers, settings: *ours_3d}
     treverhines-rbf:
       2d:
-        seconds: 18
-        start: 1400
+        seconds: 27
+        start: 2000
         solvers: [pardiso-amd, superlu, pardiso, jacobi, ilu-gmres]
         settings:
-          - {kernel: phs7, degree: [6, 8], stencil: [1.5, 1.9], ghosts: all}
-          - {kernel: phs7, degree: 10, stencil: 1.8, ghosts: all}
+          - {kernel: phs7, degree: 6, stencil: 1.8, ghosts: all}
+          - {kernel: phs9, degree: [8, 10], stencil: 1.6, ghosts: all}
           - {kernel: phs5, degree: 6, stencil: 1.5, ghosts: neumann}
       3d:
         seconds: 12
@@ -62,8 +62,8 @@ peers:
           - {kernel: phs7, degree: [4, 6], stencil: 1.9, ghosts: neumann, tolerance: 1e-7}
     treverhines-rbf-global:
       2d:
-        seconds: 4
-        start: 500
+        seconds: 5
+        start: 700
         solvers: [dense]
         settings:
           - {shape: [0.1, 0.12, 0.15], ghosts: all, ghost_distance: 2}
@@ -73,10 +73,11 @@ peers:
         start: 700
         solvers: [dense]
         settings:
-          - {shape: [0.11, 0.14], ghosts: [all, neumann], ghost_distance: 1}
+          - {shape: [0.1, 0.11, 0.13], ghosts: neumann, ghost_distance: 1}
+          - {shape: [0.12, 0.135], ghosts: all, ghost_distance: 1}
     rbflab:
       2d:
-        seconds: 5
+        seconds: 6
         start: 256
         solvers: [superlu]
         settings:
@@ -84,18 +85,18 @@ peers:
           - {kernel: gaussian, shape: 0.25, ghosts: all}
           - {kernel: phs5, degree: 3, stencil: 1.8}
       3d:
-        seconds: 5
+        seconds: 8
         start: 400
         solvers: [dense]
         settings:
           - {kernel: imq, shape: 0.1, ghosts: all}
-          - {kernel: gaussian, shape: [0.22, 0.27], ghosts: all}
+          - {kernel: gaussian, shape: [0.19, 0.22, 0.26], ghosts: all}
     scikit-fem:
       2d: {seconds: 6, <<: *fem_2d}
       3d: {seconds: 20, <<: *fem_3d}
     scikit-fem-batched:
       2d: {seconds: 3, <<: *fem_2d}
-      3d: {seconds: 10, <<: *fem_3d}
+      3d: {seconds: 8, <<: *fem_3d}
 
   matrices:
     2d:

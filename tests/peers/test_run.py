@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from drbfpu.bench import compare
 from drbfpu.bench.peers import competitors
 from drbfpu.bench.peers.__main__ import main
 from drbfpu.bench.peers.race import race
@@ -64,6 +65,8 @@ def test_report_agrees_with_its_runs(records, tmp_path):
     assert matrix.error["d-rbf-pu"] < 1e-2
     ratio = claims[claims.claim.str.startswith("lapack")].measured.item()
     assert ratio == pytest.approx(matrix.seconds["d-rbf-pu"] / matrix.seconds["lapack"], rel=1e-4)
+    assert not results.duplicated(["experiment", "case"]).any()
+    assert compare.main(tmp_path, tmp_path) == 0
     page = (tmp_path / "index.html").read_text()
     assert "not reached" in page
     links = set(re.findall(r'(?:src|href)="(?!#|data:)([^"]+)"', page))

@@ -91,9 +91,17 @@ def test_the_fastest_meshfree_peer_counts_and_a_win_is_said():
     runs = run("d-rbf-pu", 1e-9, 1), run("treverhines-rbf", 1e-9, 9), run("rbflab", 1e-7, 0.5)
     race = record("disk-mixed", *runs)
     assert [claim.measured for claim in claims([race]) if claim.target == "meshfree"] == [0.5, 9]
-    loser, winner = findings([race])
+    winner, loser = findings([race])
     assert "treverhines-rbf beats D-RBF-PU in none of 2 cases" in loser
-    assert "rbflab beats D-RBF-PU in 1 of 2 cases: disk-mixed at 1e-6 (2 times as fast)" in winner
+    assert (
+        "rbflab beats D-RBF-PU in 1 of 2 cases: disk-mixed at 1e-6 (2.00 times as fast)" in winner
+    )
+
+
+def test_a_near_miss_by_a_fast_peer_keeps_a_target_open():
+    runs = run("d-rbf-pu", 1e-7, 1), run("treverhines-rbf", 1e-7, 9), run("rbflab", 1.1e-6, 2)
+    claim = claims([record("disk-mixed", *runs)])[0]
+    assert (claim.shown, claim.verdict) == ("more than 2", "undecided")
 
 
 def test_ratios_of_the_other_targets():

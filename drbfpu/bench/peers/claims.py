@@ -19,6 +19,7 @@ TARGETS = {
     "scaling": "Ten times the nodes",
     "startup": "drbfpu solve on a small problem, against importing SciPy and Numba",
 }
+_NEAR_MISS = 3  # times the tolerance
 _GIGABYTES = {"2d": 6, "3d": 10}
 _MESHFREE = tuple(name for name, entry in COMPETITORS.items() if entry.family == "meshfree")
 # Target, peers (the best of them counts), speed-up, and tolerances by dimension.
@@ -67,8 +68,10 @@ def digits(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def power(tolerance: float) -> str:
-    return f"{tolerance:.1e}".replace(".0e", "e").replace("e-0", "e-")
+def power(value: float, decimals: int = 1) -> str:
+    """Such as 1e-6 or 2.5e-7."""
+    mantissa, exponent = f"{value:.{decimals}e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
 
 
 def describe(cost: ladder.Cost) -> str:
@@ -76,13 +79,22 @@ def describe(cost: ladder.Cost) -> str:
     if cost.measured:
         return f"{digits(cost.estimate)} s"
     outlook = f"extrapolated: {digits(cost.estimate)} s" if cost.estimate < math.inf else "stalled"
-    closest = f"error {power(cost.run.error or 0)} in {digits(cost.run.seconds)} s"
+    closest = f"error {power(cost.run.error or 0, 2)} in {digits(cost.run.seconds)} s"
     return f"not reached ({closest}; {outlook})"
 
 
 def cost_of(record: Record, competitor: str, tolerance: float) -> ladder.Cost | None:
     runs = [run for run in record.runs if run.competitor == competitor]
     return ladder.cost(runs, tolerance, Poisson.named(record.job).dim)
+
+
+def _hardest(peers: list[ladder.Cost], tolerance: float, needed: float) -> ladder.Cost:
+    """The fastest peer. A target is not called met past a faster one that only just fell short."""
+    first = min(peers, key=ladder.rank)
+    if first.measured and first.estimate < needed:
+        return first
+    close = [cost for cost in peers if (cost.run.error or 0) < _NEAR_MISS * tolerance]
+    return min([first, *close], key=lambda cost: cost.least)
 
 
 def _race(record: Record) -> Iterator[Claim]:
@@ -95,7 +107,7 @@ def _race(record: Record) -> Iterator[Claim]:
             if not ours or not peers or tolerance not in record.settings["tolerances"][dimension]:
                 yield Claim(*head, detail="A competitor or this tolerance was not run.")
                 continue
-            peer = min(peers, key=ladder.rank)
+            peer = _hardest(peers, tolerance, limit * ours.least)
             listed = (ours, *sorted(peers, key=ladder.rank))
             detail = "; ".join(f"{cost.run.competitor}: {describe(cost)}" for cost in listed) + "."
             if absent := [name for name in names if not cost_of(record, name, tolerance)]:
@@ -192,7 +204,7 @@ def overall(verdicts: list[str]) -> str:
 
 
 def findings(records: list[Record]) -> list[str]:
-    """For each peer, a sentence on where it is faster than D-RBF-PU and where it is slower."""
+    """For each peer, where it is faster than D-RBF-PU and where slower. Winners come first."""
     races = [record for record in records if record.job in PROBLEMS]
     sentences = []
     for name in COMPETITORS:
@@ -205,7 +217,7 @@ def findings(records: list[Record]) -> list[str]:
                 where = f"{record.job} at {power(tolerance)}"
                 if peer.measured and peer.estimate < ours.least:
                     bound = "" if ours.measured else "more than "
-                    wins.append(f"{where} ({bound}{ours.least / peer.estimate:.2g} times as fast)")
+                    wins.append(f"{where} ({bound}{ours.least / peer.estimate:.2f} times as fast)")
                 elif ours.measured and ours.estimate <= peer.least:
                     losses.append((peer.least / ours.estimate, peer.measured))
                 else:
@@ -222,5 +234,5 @@ def findings(records: list[Record]) -> list[str]:
                 text += f" In {bounded} it fell short of the tolerance in a longer run than ours."
             if open_:
                 text += f" In {open_} the budget ended before a winner was known."
-            sentences.append(text)
-    return sentences
+            sentences.append((len(wins), text))
+    return [text for _, text in sorted(sentences, key=lambda pair: -pair[0])]

@@ -70,7 +70,7 @@ def collocate(
     phases, points, count = Phases(), cloud.points, len(cloud.normals)
     inside, edge = points[cloud.collocated], points[cloud.neumann]
     normals = cloud.normals[cloud.neumann]
-    with phases.timing("setup: local systems"):
+    with phases.timing("setup: local"):
         blocks = [weights(inside, points, None)]
         if len(edge):
             blocks.append(weights(edge, points, normals))

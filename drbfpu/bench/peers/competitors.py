@@ -40,7 +40,7 @@ class Competitor:
     family: str  # ours, meshfree or elements
     schemes: tuple[Keys, ...] = ()
     fixed: Settings = field(default_factory=dict)
-    warm_up_size: int = 2048
+    warm_up_size: int = 2000  # off the ladder of sizes, so that no reported node set is the first
 
     def load(self) -> ModuleType:
         return import_module(f"drbfpu.bench.peers.adapters.{self.adapter}")
@@ -78,9 +78,9 @@ COMPETITORS = {
     },
     "treverhines-rbf": Competitor("treverhines", "treverhines-rbf", "meshfree", (_LOCAL,)),
     "treverhines-rbf-global": Competitor(
-        "treverhines_global", "treverhines-rbf", "meshfree", (_MULTIQUADRIC,), warm_up_size=256
+        "treverhines_global", "treverhines-rbf", "meshfree", (_MULTIQUADRIC,), warm_up_size=250
     ),
-    "rbflab": Competitor("rbflab", "rbflab", "meshfree", (_LOCAL, _HERMITE), warm_up_size=256),
+    "rbflab": Competitor("rbflab", "rbflab", "meshfree", (_LOCAL, _HERMITE), warm_up_size=100),
     "scikit-fem": Competitor("scikit_fem", "scikit-fem", "elements", (_ELEMENTS,)),
     "scikit-fem-batched": Competitor(
         "scikit_fem", "scikit-fem", "elements", (_ELEMENTS,), fixed={"batched": True}

@@ -1,12 +1,12 @@
 """Work-precision diagrams, the breakdown by phase, and the scaling plot."""
 
 from collections.abc import Iterator
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
@@ -18,6 +18,9 @@ from drbfpu.bench.peers.settings import dimension_of
 from drbfpu.bench.peers.tables import results_table
 from drbfpu.bench.report import style
 
+# Dark and light in turn, so that neighbouring phases differ in any colour vision.
+_COOL = ("#332288", "#cfe8f5", "#0072B2", "#88CCEE", "#117733", "#a6dba0", "#44AA99", "#c2a5cf")
+_WARM = ("#fee090", "#a63603", "#fdae6b", "#D55E00", "#5c2400", "#E69F00")
 _PEER_LOOKS = {
     "treverhines-rbf": (style.OTHER_COLOURS[0], "-"),
     "treverhines-rbf-global": (style.OTHER_COLOURS[0], "--"),
@@ -90,34 +93,26 @@ def _against_error(races: list[Record], column: str, label: str) -> tuple[Figure
 
 
 def _phase_table(races: list[Record]) -> pd.DataFrame:
+    """Each competitor's deciding run at the tightest tolerance, or else its most accurate."""
     rows = []
     for record in races:
-        tolerances = sorted(record.settings["tolerances"][dimension_of(record.job)])
+        tolerance = min(record.settings["tolerances"][dimension_of(record.job)])
         for name in COMPETITORS:
-            costs = [(tolerance, cost_of(record, name, tolerance)) for tolerance in tolerances]
-            if reached := [
-                (tolerance, cost.run) for tolerance, cost in costs if cost and cost.measured
-            ]:
-                tolerance, run = reached[0]
-                phases = run.phase_seconds()
+            if cost := cost_of(record, name, tolerance):
+                run, phases = cost.run, cost.run.phase_seconds()
                 phases["other"] = max(run.seconds - sum(phases.values()), 0)
-                rows += [
-                    (record.job, name, tolerance, run.seconds, *item) for item in phases.items()
-                ]
-    columns = ["experiment", "method", "tolerance", "total", "phase", "seconds"]
-    return pd.DataFrame(rows, columns=columns)
+                rows += [(record.job, name, run.error, run.seconds, *it) for it in phases.items()]
+    return pd.DataFrame(
+        rows, columns=["experiment", "method", "error", "total", "phase", "seconds"]
+    )
 
 
 def _phases(races: list[Record]) -> tuple[Figure, pd.DataFrame]:
-    figure, table = _grid(races, 3.3), _phase_table(races)
+    figure, table = _grid(races, 3.9), _phase_table(races)
     colours: dict[str, Any] = {}
-    for prefix, shades, span in (
-        ("setup", "viridis", (0.05, 0.9)),
-        ("solve", "Oranges", (0.35, 0.85)),
-    ):
+    for prefix, shades in (("setup", _COOL), ("solve", _WARM), ("other", ("#bbbbbb",))):
         names = [name for name in table.phase.unique() if name.startswith(prefix)]
-        colours.update(zip(names, colormaps[shades](np.linspace(*span, len(names))), strict=True))
-    colours["other"] = "#bbbbbb"
+        colours.update(zip(names, cycle(shades)))
     for axes, record in _panels(figure, races):
         own = table[table.experiment == record.job]
         bars = own.drop_duplicates("method").set_index("method")
@@ -133,7 +128,7 @@ def _phases(races: list[Record]) -> tuple[Figure, pd.DataFrame]:
                 )
             left += share.to_numpy(float)
         labels = [
-            f"{style.method_label(str(name))}\n{power(bar.tolerance)} in {digits(bar.total)} s"
+            f"{style.method_label(str(name))}\n{power(bar.error)} in {digits(bar.total)} s"
             for name, bar in bars.iterrows()
         ]
         axes.set_yticks(range(len(bars)), labels, fontsize=7.5)

@@ -15,7 +15,7 @@ from drbfpu.bench.peers.settings import MatrixCase, PeersSettings, ScalingCase
 from drbfpu.bench.peers.solvers import usable
 from drbfpu.bench.peers.trials import lapack_trial, matrix_trial, solve_trial
 from drbfpu.bench.peers.worker import Trial, Worker
-from drbfpu.io.provenance import provenance
+from drbfpu.io.provenance import provenance, versions
 
 _MATRIX_PROBLEMS = {"2d": "square-dirichlet", "3d": "ball-dirichlet"}
 _IMPORTS = "import scipy.sparse.linalg, numba"
@@ -61,7 +61,7 @@ def _scaling(case: ScalingCase, settings: PeersSettings, worker: Worker) -> list
         Run(OURS, case.problem, count, case.method, case.solver, settings.threads)
         for count in sorted(set(case.counts))
     ]
-    thorough = {"repeat_seconds": settings.repeat_seconds * 2}
+    thorough = {"repeat_seconds": settings.repeat_seconds * 15}  # even the largest, if it is quick
     _alternate([(solve_trial, run) for run in runs], settings.model_copy(update=thorough), worker)
     return runs
 
@@ -105,6 +105,5 @@ def run_job(job: str, settings: PeersSettings) -> Record:
             runs += _scaling(case, settings, worker)
         if settings.startup:
             runs += _startup(settings.startup, settings)
-    origin = provenance() | {"threads": settings.threads}
-    origin["versions"] = origin["versions"] | peer_versions()
+    origin = provenance() | {"threads": settings.threads, "versions": versions() | peer_versions()}
     return Record(job, part, runs, origin, meter.busy, perf_counter() - start)

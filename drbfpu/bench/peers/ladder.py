@@ -129,38 +129,35 @@ def _step(runs: list[Run], settings: Settings, tolerance: float, dim: int) -> St
     return Step(run, _seconds_at(base, size), _seconds_at(base, needed), doubt)
 
 
+def _within(step: Step, runs: list[Run], seconds: float) -> Step | None:
+    """The step, cut to the given time if it then still doubles the setting's work."""
+    if step.seconds <= seconds:
+        return step
+    base = _of_setting(runs, step.run.settings)[-1]
+    fitting = step.run.size * (max(seconds, 0) / step.seconds) ** (1 / base.time_power)
+    size = rung(max(fitting, 1) / RUNG)
+    if _seconds_at(base, size) < 2 * base.seconds:
+        return None
+    return replace(step, run=replace(step.run, size=size), seconds=_seconds_at(base, size))
+
+
 def next_step(
     runs: list[Run], candidates: list[Settings], tolerances: list[float], dim: int, seconds: float
 ) -> Step | None:
     """The most promising run of one competitor that is forecast to fit in `seconds`.
 
     Tolerances not yet reached come first, the loosest of them before the others. Settings that
-    are forecast to lose to a measured run are left.
+    are forecast to lose are left.
     """
     options = []
     for tolerance in tolerances:
-        best = fastest(runs, tolerance)
         steps = [step for each in candidates if (step := _step(runs, each, tolerance, dim))]
-        if best is None:
-            if steps:
-                options.append(((0, -tolerance), _affordable(runs, steps, seconds)))
-            continue
+        best = fastest(runs, tolerance)
+        to_beat = best.seconds if best else min((step.goal for step in steps), default=0.0)
+        # A run that takes longer than the best cannot take its place.
+        allowed = min(seconds, _DOUBT * to_beat) if best else seconds
         for step in steps:
-            if step.goal < step.doubt * best.seconds and step.seconds <= seconds:
-                options.append(((1, step.goal / best.seconds), step))
-    ranked = sorted((pair for pair in options if pair[1]), key=lambda pair: pair[0])
-    return ranked[0][1] if ranked else None
-
-
-def _affordable(runs: list[Run], steps: list[Step], seconds: float) -> Step | None:
-    """The step nearest its goal, cut to the time left if it still doubles the work."""
-    step = min(steps, key=lambda step: step.goal)
-    if step.seconds <= seconds:
-        return step
-    base = _of_setting(runs, step.run.settings)[-1]
-    size = rung(
-        max(step.run.size * (max(seconds, 0) / step.seconds) ** (1 / base.time_power), 1) / RUNG
-    )
-    if _seconds_at(base, size) < 2 * base.seconds:
-        return None
-    return Step(replace(step.run, size=size), _seconds_at(base, size), step.goal)
+            if step.goal < step.doubt * to_beat and (cut := _within(step, runs, allowed)):
+                urgency = (1, 0.0) if best else (0, -tolerance)
+                options.append(((*urgency, step.goal / to_beat), cut))
+    return min(options, key=lambda option: option[0])[1] if options else None

@@ -20,7 +20,8 @@ _RULE = (
     "error is within that tolerance. Nothing is interpolated, and the rule is the same for all. "
     "Where no run reached the tolerance within the competitor's budget, the tables say so and give "
     "its most accurate run and an extrapolation at the nominal order. A ratio then uses the "
-    "smaller of those two times and is labelled as a bound. No verdict rests on an extrapolation."
+    "smaller of those two times and is labelled as a bound. If all peers of a target fell "
+    "short, the one extrapolated to be fastest counts."
 )
 
 

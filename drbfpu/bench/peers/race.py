@@ -13,7 +13,6 @@ from drbfpu.bench.peers.worker import Worker
 
 _PATIENCE = 3  # a run is stopped at this many times its forecast, plus _GRACE seconds
 _GRACE = 3.0
-_OUTCLASSED = 1.3  # a solver that made a run this much slower is not tried on larger ones
 
 
 def skipped(competitor: str, problem: str) -> Run:
@@ -59,22 +58,23 @@ class _Entrant:
         return list({id(run): run for run in found if run}.values())
 
     def try_solvers(self) -> Iterator[None]:
-        """Give the run that decides each tolerance to the other solvers."""
-        solvers = list(self.solvers)
-        for best in [run for run in self._deciding() if run.solver != DENSE]:
-            rivals = [best]
-            for solver in solvers:
-                if solver != best.solver:
-                    run = Run(
-                        self.name, self.problem, best.size, best.settings, solver, best.threads
-                    )
-                    rivals.append(run)
-                    self._make(run, best.seconds / 2)
-                    yield
-            least = min(run.seconds for run in rivals if run.ok)
-            solvers = [run.solver for run in rivals if run.ok and run.seconds < _OUTCLASSED * least]
-            if best.seconds > self.settings.repeat_seconds / 2:  # dear: keep only the winner
-                solvers = [run.solver for run in rivals if run.ok and run.seconds == least]
+        """Give the run that decides each tolerance to the solvers that still have a chance."""
+        heats = [run for run in self._deciding() if run.solver != DENSE]
+        cheap = self.settings.repeat_seconds / 3
+        if heats and heats[0].seconds > cheap:  # weed the solvers out on a smaller run first
+            own = [run for run in self.runs if run.ok and run.settings == heats[0].settings]
+            small = [run for run in own if run.seconds <= cheap]
+            heats = sorted(small, key=lambda run: run.size)[-1:] + heats
+        pace = dict.fromkeys(self.solvers, 1.0)  # solve time over the best in the last heat
+        for best in heats:
+            rivals, margin = [best], 2.0 if best.seconds <= cheap else 1.5
+            for solver in [name for name in pace if name != best.solver and pace[name] < margin]:
+                rival = Run(self.name, self.problem, best.size, best.settings, solver, best.threads)
+                self._make(rival, best.seconds / 2)
+                rivals += [rival] * rival.ok
+                yield
+            least = min(run.solve_seconds for run in rivals)
+            pace = {run.solver: run.solve_seconds / least for run in rivals}
 
     def repeat(self) -> Iterator[None]:
         """Repeat the deciding runs. One that was fast by luck gives way to the next."""

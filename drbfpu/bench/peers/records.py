@@ -52,6 +52,17 @@ class Run:
         names = self.phases[0] if self.phases else {}
         return {name: median(sample.get(name, 0.0) for sample in self.phases) for name in names}
 
+    @property
+    def solve_times(self) -> list[float]:
+        return [
+            sum(time for name, time in sample.items() if name.startswith("solve"))
+            for sample in self.phases
+        ]
+
+    @property
+    def solve_seconds(self) -> float:
+        return median(self.solve_times or [0.0])
+
     def absorb(self, sample: dict[str, Any]) -> None:
         """Add the outcome of timing this run once."""
         for key, value in sample.items():

@@ -10,21 +10,21 @@ from drbfpu.bench.peers.ladder import rank
 from drbfpu.bench.peers.records import Record, Run
 from drbfpu.bench.peers.settings import dimension_of
 
-BEST_HEADER = (
-    "tolerance", "competitor", "time", "spread", "timings", "error", "nodes", "settings", "solver",
-    "memory", "nodes or mesh",
-)  # fmt: skip
+BEST_HEADER = ("to", "competitor", "time", "error", "nodes", "settings", "memory", "generation")
+
+
+def _spread(times: list[float]) -> float | None:
+    return max(times) - min(times) if len(times) > 1 else None
 
 
 def _row(record: Record, run: Run) -> dict[str, Any]:
     domain, _, boundary = run.problem.partition("-")
     ours = run.competitor in COMPETITORS and COMPETITORS[run.competitor].family == "ours"
-    phases = run.phase_seconds()
     seconds = run.seconds if run.ok else None
-    solve = sum(time for name, time in phases.items() if name.startswith("solve"))
-    setup = seconds - solve if seconds and run.problem else None
+    setup = seconds - run.solve_seconds if seconds and run.problem else None
     return {
         "experiment": record.job,
+        "case": f"{run.competitor} ({run.label}) {run.size} {run.solver} x{run.threads}",
         "method": run.competitor,
         "recipe": run.settings.get("recipe", "robust") if ours else None,
         "domain": domain,
@@ -33,16 +33,18 @@ def _row(record: Record, run: Run) -> dict[str, Any]:
         "settings": run.label,
         "solver": run.solver,
         "threads": run.threads,
-        "size": run.size,
+        "count": run.size,
         "nodes": run.nodes,
         "nonzeros": run.nonzeros,
         "error": run.error,
         "stability": None,
         "seconds": seconds,
-        "spread": max(run.times) - min(run.times) if len(run.times) > 1 else None,
+        "spread": _spread(run.times),
         "repeats": len(run.times),
         "setup_seconds": setup,
-        "solve_seconds": solve if phases else None,
+        "solve_seconds": run.solve_seconds if run.phases else None,
+        "setup_spread": _spread([run.times[i] - solve for i, solve in enumerate(run.solve_times)]),
+        "solve_spread": _spread(run.solve_times),
         "generation_seconds": run.generation_seconds,
         "peak_bytes": run.peak_bytes,
         "added_bytes": run.added_bytes,
@@ -86,18 +88,21 @@ def best_rows(record: Record) -> list[list[str]]:
         costs = [cost for name in COMPETITORS if (cost := cost_of(record, name, tolerance))]
         for cost in sorted(costs, key=rank):
             run = cost.run
-            spread = (max(run.times) - min(run.times)) / run.seconds
+            time = describe(cost)
+            if cost.measured:
+                spread = _spread(run.times)
+                note = (
+                    f"{len(run.times)} timings, spread {spread / run.seconds:.0%}" if spread else ""
+                )
+                time += f" ({note or 'timed once'})"
             rows.append(
                 [
                     power(tolerance),
                     run.competitor,
-                    describe(cost),
-                    f"{spread:.0%}" if len(run.times) > 1 else "–",
-                    str(len(run.times)),
+                    time,
                     power(run.error or 0),
                     f"{run.nodes:,}",
-                    run.label,
-                    run.solver,
+                    f"{run.label}; solver {run.solver}",
                     "–" if run.added_bytes is None else f"{run.added_bytes / 1e6:,.0f} MB",
                     f"{digits(run.generation_seconds or 0)} s",
                 ]

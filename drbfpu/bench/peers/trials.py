@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sparse
 
-from drbfpu.bench.peers.competitors import COMPETITORS, OURS
+from drbfpu.bench.peers.competitors import COMPETITORS, OURS, Settings
 from drbfpu.bench.peers.problems import Poisson
 from drbfpu.bench.peers.records import Run
 from drbfpu.bench.peers.solvers import solve_constrained
@@ -62,12 +63,16 @@ def solve_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
     problem, competitor = Poisson.named(run.problem, node_kind), COMPETITORS[run.competitor]
     adapter, settings = competitor.load(), run.settings | competitor.fixed
 
-    def rehearse() -> None:
-        small = adapter.prepare(problem, min(run.size, competitor.warm_up_size), settings)
-        adapter.solve(problem, small, settings, run.solver)
+    def rehearse(settings: Settings, solver: str) -> None:
+        small = adapter.prepare(problem, competitor.warm_up_size, settings)
+        adapter.solve(problem, small, settings, solver)
 
+    # Our "auto" solver takes another path at another size, so both paths are warmed.
+    ours = [(competitor.fixed, solver) for solver in ("direct", "multigrid")]
     with threads(run.threads):
-        _warm_up((run.competitor, run.problem, run.solver), rehearse)
+        for each, solver in ours if competitor.family == "ours" else [(settings, run.solver)]:
+            key = (run.competitor, run.problem, each.get("kernel"), solver)
+            _warm_up(key, partial(rehearse, each, solver))
         shared = 0.0 if competitor.family == "elements" else problem.node_seconds(run.size)
         start = perf_counter()
         prepared = adapter.prepare(problem, run.size, settings)

@@ -28,6 +28,7 @@ def solve(problem: Poisson, nodes: Nodes, settings: Settings, solver: str) -> An
     )
     assert solution.system is not None
     phases = {f"setup: {name}": time for name, time in solution.system.seconds.items()}
-    phases["solve"] = solution.statistics["solve_seconds"]
+    parts = {f"solve: {name}": time for name, time in getattr(solution, "seconds", {}).items()}
+    phases |= parts or {"solve": solution.statistics["solve_seconds"]}
     nonzeros = solution.statistics["nonzeros"]
     return Answer(lambda: (nodes.points, solution.values), len(nodes), nonzeros, phases)

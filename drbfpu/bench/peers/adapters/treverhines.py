@@ -16,7 +16,7 @@ from drbfpu.bench.peers.problems import Poisson
 from drbfpu.errors import require_choice
 
 _CHUNK = 400_000  # entries of the local matrices built at once, so that they stay in cache
-_SIGNS = {"phs3": 1, "phs5": -1, "phs7": 1}  # the library's
+_SIGNS = {"phs3": 1, "phs5": -1, "phs7": 1, "phs9": 1}  # the library's, which end at phs7
 
 
 class OddSpline(RBF):
@@ -28,11 +28,15 @@ class OddSpline(RBF):
 
     def __init__(self, name: str) -> None:
         require_choice("kernel", name, _SIGNS)
-        self.stock, self.power, self.sign = get_rbf(name), int(name[3:]), _SIGNS[name]
+        self.power, self.sign = int(name[3:]), _SIGNS[name]
+        self.stock = get_rbf("phs3" if self.power == 9 else name)
 
     def __call__(self, x: Floats, c: Floats, eps: float = 1.0, diff: Any = None) -> Floats:
         if diff is None:
-            return self.stock(x, c, eps=eps)
+            values = self.stock(x, c, eps=eps)
+            if self.power == 9:
+                values *= values * values
+            return values
         offsets = x[..., :, None, :] - c[..., None, :, :]
         along = offsets[..., np.argmax(diff)]
         squared = np.einsum("...i,...i", offsets, offsets)
