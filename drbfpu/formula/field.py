@@ -31,6 +31,7 @@ def evaluate(
         arrays.update(zip(NORMALS, normals.T, strict=False))
     if time is not None:
         arrays["t"] = time
+    raw: Any
     try:
         field = parse_formula(field) if isinstance(field, str) else field
         if isinstance(field, Formula):

@@ -12,23 +12,40 @@ from drbfpu.geometry.nodes import Nodes
 def display_cells(nodes: Nodes) -> Indices:
     """The Delaunay cells, positively oriented, less those in holes, bays and slits."""
     points = (nodes.points - nodes.points.mean(axis=0)) / np.ptp(nodes.points, axis=0).max()
-    cells = Delaunay(points).simplices
-    edges = points[cells[:, 1:]] - points[cells[:, :1]]
-    volumes = np.linalg.det(edges)
-    cells[volumes < 0, :2] = cells[volumes < 0, 1::-1]
-    cells = cells[abs(volumes) > 1e-10 * np.linalg.norm(edges, axis=2).prod(axis=1)]
-
-    outside = np.zeros(len(cells), dtype=bool)
-    rim = nodes.on_boundary[cells].all(axis=1)
-    corners = points[cells[rim]]
-    inward = corners.mean(axis=1, keepdims=True) - corners
-    outside[rim] = _cosines(nodes.normals[cells[rim]], inward).mean(axis=1) > 0
-    # Across a slit narrower than the spacing, a cell may even reach an interior node.
     at_slit = _faces_a_wall(points, nodes)
+    mesh = Delaunay(points)
+    kept = _inside(mesh.simplices, points, nodes, at_slit)
+    found = [mesh.simplices[kept]]
+    if at_slit.any() and not nodes.on_boundary[mesh.simplices[~kept]].all():
+        # Cells across a thin slit leave notches. Fill each side's without the other side's nodes.
+        side = nodes.normals @ np.array([1, 0.618, 0.382])[: nodes.dim] > 0
+        for own in (at_slit & side, at_slit & ~side):
+            present = np.flatnonzero(own | ~at_slit)
+            cells = present[Delaunay(points[present]).simplices]
+            cells = cells[own[cells].any(axis=1)]
+            cells = cells[_inside(cells, points, nodes, at_slit)]
+            found.append(cells[~kept[mesh.find_simplex(points[cells].mean(axis=1))]])
+    cells = np.vstack(found)
+    turned = np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]]) < 0
+    cells[turned, :2] = cells[turned, 1::-1]
+    return cells
+
+
+def _inside(cells: Indices, points: Floats, nodes: Nodes, at_slit: Mask) -> Mask:
+    """Which cells have a volume and, by the normals at their corners, lie in the domain."""
+    edges = points[cells[:, 1:]] - points[cells[:, :1]]
+    inside = abs(np.linalg.det(edges)) > 1e-10 * np.linalg.norm(edges, axis=2).prod(axis=1)
+    rim = inside & nodes.on_boundary[cells].all(axis=1)
+    corners = points[cells[rim]]
+    to_centre = corners.mean(axis=1, keepdims=True) - corners
+    # The normal at an edge belongs to neither face, so it only breaks ties.
+    votes = np.where(np.isin(cells[rim], nodes.creases.nodes), 0.01, 1)
+    inside[rim] = (votes * _cosines(nodes.normals[cells[rim]], to_centre)).sum(axis=1) <= 0
+    # Across a slit narrower than the spacing, a cell may even reach an interior node.
     for start, end in permutations(cells.T, 2):
         k = np.flatnonzero(at_slit[start])
-        outside[k] |= _cosines(nodes.normals[start[k]], points[end[k]] - points[start[k]]) > 0.2
-    return cells[~outside]
+        inside[k] &= _cosines(nodes.normals[start[k]], points[end[k]] - points[start[k]]) < 0.2
+    return inside
 
 
 def surface(cells: Indices) -> Indices:

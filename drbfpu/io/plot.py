@@ -76,6 +76,7 @@ class _Picture:
         margin = max(1e-6 * max(abs(low), abs(high)) - (high - low), 0) if low or high else 1
         self.colours = ScalarMappable(Normalize(low - margin, high + margin), "viridis")
         self.levels = np.array(MaxNLocator(12).tick_values(low - margin, high + margin))
+        self.shades = np.linspace(low - margin, high + margin, 97)
         self.varies = margin == 0
 
     def plane(self, ax: Any) -> None:
@@ -113,5 +114,6 @@ class _Picture:
 
     def _paint(self, ax: Any, points: Floats, cells: Indices, values: Floats, names: Any) -> None:
         colours = {"norm": self.colours.norm, "cmap": self.colours.cmap}
-        ax.tripcolor(*points.T, values, triangles=cells, shading="gouraud", **colours)
+        # Fine contours, because Gouraud shading leaves streaks on thin triangles.
+        ax.tricontourf(*points.T, cells, values, self.shades, extend="both", **colours)
         ax.set(xlabel=names[0], ylabel=names[1], aspect="equal")

@@ -30,8 +30,8 @@ _METHOD: _Readers = {
     "recipe": lambda entry: entry.choice("recipe", RECIPES),
     "kernel": lambda entry: entry.choice("kernel", KERNELS),
     "weights": lambda entry: entry.choice("weights", WEIGHTS),
-    **dict.fromkeys(["degree", "neighbours", "leaf"], Entry.integer),
-    **dict.fromkeys(["overlap", "stencil_radius", "overtesting"], Entry.positive),
+    **dict.fromkeys(["degree", "neighbours"], Entry.integer),
+    **dict.fromkeys(["leaf", "overlap", "stencil_radius", "overtesting"], Entry.positive),
 }
 _SOLVER: _Readers = {
     "name": lambda entry: entry.choice("solver", SOLVERS),
@@ -69,14 +69,17 @@ class ProblemFile:
             check_fits(len(self._nodes.points), self.dim, self.method)
             return self._nodes.nodes()
         assert self.domain is not None
-        options = self._nodes | ({} if seed is None else {"seed": seed})
+        options: dict[str, Any] = self._nodes | ({} if seed is None else {"seed": seed})
         with self._nodes_entry.blamed():
             if count is not None:
                 options |= {"count": count, "spacing": None}
                 # A study of convergence keeps the file's grading.
                 if isinstance(graded := self._nodes.get("spacing"), str):
-                    scale = (estimate_count(self.domain, graded) / count) ** (1 / self.dim)
-                    options |= {"count": None, "spacing": f"{float(scale)!r}*({graded})"}
+                    scale = 1.0
+                    for _ in range(4):  # the boundary's share of the nodes changes with the scale
+                        made = estimate_count(self.domain, f"{scale!r}*({graded})")
+                        scale *= (made / count) ** (1 / self.dim)
+                    options |= {"count": None, "spacing": f"{scale!r}*({graded})"}
             count = count or options.get("count") or estimate_count(self.domain, options["spacing"])
             check_fits(count, self.dim, self.method)
             return generate_nodes(self.domain, **options)

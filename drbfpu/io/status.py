@@ -56,7 +56,7 @@ class Status:
             elif phase != logged_phase or elapsed > logged_at + LOG_SECONDS:
                 self.say(line)
                 logged_phase, logged_at = phase, elapsed
-            pause = 0.25
+            pause = 0.25 if sys.stderr.isatty() else 1.0
 
     def _redraw(self, line: str) -> None:
         if line or self._drawn:

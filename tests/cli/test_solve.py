@@ -98,7 +98,7 @@ def test_the_error_is_null_without_an_exact_solution(solve):
     [
         (STEADY.replace("nodes", "noeds"), [], 2, "line 2: Unknown key 'noeds'"),
         (STEADY.replace("  - {dirichlet: exact}\n", ""), [], 2, "boundary nodes"),
-        (STEADY.replace("y > 0", "y > 5"), [], 2, "y > 5"),
+        (STEADY.replace("y > 0", "y > 5"), [], 2, "condition 1 matches no node"),
         (STEADY.replace("300", "1e9"), [], 2, "GB"),
         (STEADY, ["--at=far.csv"], 2, "far.csv"),
         (STEADY, ["--at=absent.csv"], 2, "absent.csv"),

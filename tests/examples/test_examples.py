@@ -98,7 +98,7 @@ def test_cooling_rod():
 
 def test_flow_past_a_cylinder():
     x, y, u = solve("flow_past_a_cylinder")
-    np.testing.assert_allclose(u, (x + 1j * y + 1 / (x + 1j * y)).real, atol=4e-3)
+    np.testing.assert_allclose(u, (x + 1j * y + 1 / (x + 1j * y)).real, atol=1e-3)
 
 
 def test_eccentric_cable(capsys):

@@ -43,7 +43,7 @@ def test_no_cell_crosses_a_thin_slit_with_staggered_sides():
     cells = display_cells(nodes)
     left = nodes.points[cells, 0] < 0.5
     assert (left.all(axis=1) | ~left.any(axis=1)).all()
-    assert volumes(nodes.points, cells).sum() > 0.93
+    assert volumes(nodes.points, cells).sum() == pytest.approx(1, abs=0.005)
 
 
 def test_surface_and_section_of_a_ball():

@@ -111,7 +111,7 @@ def test_oversize_documents_are_refused(read):
     for text, message in [
         (doubling, "aliases"),
         ("domain: &a {union: [*a]}", "undefined"),
-        ("domain: " + "[" * 10_000, "nested"),
+        ("domain: " + "[" * 10_000, "nest"),
         (CLEAN + "#" * 1_000_001, "above the limit"),
     ]:
         with pytest.raises(InputError, match=message):
