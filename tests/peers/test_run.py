@@ -26,6 +26,7 @@ def sweep(solvers=("auto",), **settings):
 
 TINY = {
     "repeats": 2,
+    "repeat_seconds": 600,
     "problems": ["square-mixed"],
     "tolerances": {"2d": [1e-2, 1e-8], "3d": [1e-1]},
     "competitors": {
