@@ -19,7 +19,7 @@ def checked_spacing(spacing: Field) -> Spacing:
     if isinstance(spacing, str) and not parse_formula(spacing).variables:
         spacing = float(evaluate(spacing, np.zeros((1, 2)), name="spacing")[0])
     if not isinstance(spacing, str) and not callable(spacing):
-        if not isinstance(spacing, Real) or isinstance(spacing, bool) or not 0 < spacing < np.inf:
+        if not isinstance(spacing, Real) or spacing is True or not 0 < float(spacing) < np.inf:
             raise InputError(
                 f"The spacing is {spacing!r:.60}. Give a positive number, a formula or a function."
             )

@@ -26,7 +26,7 @@ def _poisson_disk(domain: Domain, boundary: Boundary, spacing: Spacing, seed: in
     return poisson_disk(domain, boundary, spacing, seed)
 
 
-_INTERIORS = {
+_INTERIORS: dict[str, Callable[[Domain, Boundary, Spacing, int], Floats]] = {
     "halton": lattices.halton_nodes,
     "hammersley": partial(lattices.pattern_nodes, lattices.hammersley_pattern),
     "grid": partial(lattices.pattern_nodes, lattices.grid_pattern),

@@ -95,7 +95,7 @@ class Nodes:
         try:
             if np.iscomplexobj(values):
                 raise TypeError("complex values")
-            given = np.ma.filled(np.ma.asarray(values, float), np.nan)
+            given: Floats = np.ma.filled(np.ma.asarray(values, float), np.nan)
         except (TypeError, ValueError):
             raise InputError(f"The {name} is not an array of real numbers. Give one.") from None
         if given.shape not in (self.rows.shape, (len(self.rows), 1)):

@@ -17,7 +17,7 @@ def inward_normals(points: Floats, normals: Floats) -> tuple[Mask, Mask]:
     count, and only then can a node be left in doubt.
     """
     inward, doubtful = np.zeros(len(points), bool), np.zeros(len(points), bool)
-    on_boundary = normals.any(axis=1)
+    on_boundary = norms(normals) > 0
     if on_boundary.all() or on_boundary.sum() < 2:
         return inward, doubtful
     rim, given = points[on_boundary], normals[on_boundary]

@@ -22,7 +22,7 @@ def sections(a: Mesh | Sphere, b: Mesh | Sphere, tolerance: float) -> Iterator[E
 
 def _circle(sphere: Sphere, normal: Floats, height: float) -> Arc:
     """The sphere's section by the plane at this height above its centre."""
-    first = unit(np.cross(normal, np.eye(3)[np.argmin(np.abs(normal) + [0, 1e-3, 2e-3])]))
+    first = unit(np.cross(normal, np.eye(3)[np.argmin(np.abs(normal) + 1e-3 * np.arange(3))]))
     radius = np.sqrt(sphere.radius**2 - height**2)
     return Arc(sphere.centre + height * normal, radius, np.array([first, np.cross(normal, first)]))
 

@@ -23,10 +23,12 @@ from drbfpu.geometry.shells import Mesh, Sphere, box_mesh
 
 
 class _Round(Domain):
+    radius: float
+
     def __init__(self, centre: ArrayLike, radius: float, name: str, dim: int) -> None:
         kind = type(self).__name__.lower()
         self.centre = _point(centre, f"centre of the {kind}", (dim,))
-        if not isinstance(radius, Real) or not 0 < radius < np.inf:
+        if not isinstance(radius, float | int | Real) or not 0 < radius < np.inf:
             raise InputError(f"The radius of the {kind} is {radius!r}. Give a positive number.")
         self.radius, self.name = float(radius), part_name(name)
         self.bounds = self.centre + np.array([[-self.radius], [self.radius]])

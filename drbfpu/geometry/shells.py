@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
@@ -97,7 +97,11 @@ class RadialShell(Shell):
 
 class Sphere(RadialShell):
     def __init__(self, centre: Floats, radius: float) -> None:
-        super().__init__(lambda rays: (centre + radius * unit(rays), unit(rays)), centre, radius)
+        super().__init__(partial(_onto_sphere, centre, radius), centre, radius)
+
+
+def _onto_sphere(centre: Floats, radius: float, rays: Floats) -> tuple[Floats, Floats]:
+    return centre + radius * unit(rays), unit(rays)
 
 
 class Mesh(Shell):
@@ -138,7 +142,7 @@ class Mesh(Shell):
         bends *= norms(self.vertices[stop] - self.vertices[start])
         areas = self.areas[a] + self.areas[b]
         shares = np.divide(bends, areas, out=np.zeros_like(bends), where=areas > 0)
-        return sum(np.bincount(side, shares, len(self.areas)) for side in (a, b))
+        return np.bincount(np.r_[a, b], np.tile(shares, 2), len(self.areas)).astype(float)
 
 
 def triangle_areas(triangles: Floats) -> Floats:

@@ -59,8 +59,8 @@ class SolidCombination(Combination):
         creased = edge_nodes(
             edges, spacing, 20 * self.tolerance, lambda *where: self.owners(*where) >= 0
         )
-        places, owners = self._candidates(spacing)
-        return skin_nodes(creased, places, names[owners], spacing, self.bounds)
+        places, leaves = self._candidates(spacing)
+        return skin_nodes(creased, places, names[leaves], spacing, self.bounds)
 
     def _candidates(self, spacing: Spacing) -> tuple[Candidates, Indices]:
         """Places on the faces that survive, and the leaf of each."""
@@ -75,7 +75,7 @@ class SolidCombination(Combination):
         return Candidates(*fields), owners
 
     def _extended(self, spacing: Spacing, points: Floats) -> Floats:
-        """The spacing at points of a leaf's shell, made coarse where that is far from the domain."""
+        """The spacing on a leaf's shell, made coarse far from the domain."""
         away = norms(points - np.clip(points, *self.bounds))
         if not callable(spacing):
             return np.maximum(spacing, away / 4)
@@ -133,7 +133,7 @@ class SolidCombination(Combination):
         whole = [edge for group in groups for edge in group]
         if not whole:
             return []
-        # Sections of one pair can overlap each other, where a face of one holds an edge of the other.
+        # Sections of one pair overlap each other where a face holds an edge, so they are cut too.
         labels = [i for i, group in enumerate(groups) for _ in group]
         labels = [i if i < len(shapes) else -1 - k for k, i in enumerate(labels)]
         cut = split([edge.curve for edge in whole], labels, self.tolerance)
@@ -141,7 +141,7 @@ class SolidCombination(Combination):
             Edge(c, edge.faces) for edge, group in zip(whole, cut, strict=True) for c in group
         ]
         middles = np.concatenate([piece.curve.at(MIDDLE) for piece in pieces])
-        faces = defaultdict(tuple)
+        faces: dict[int, tuple[Face, ...]] = defaultdict(tuple)
         for piece, first in zip(pieces, first_within(middles, 4 * self.tolerance), strict=True):
             faces[first] += piece.faces
         return [Edge(pieces[first].curve, held) for first, held in faces.items()]

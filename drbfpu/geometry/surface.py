@@ -62,7 +62,7 @@ class Surface(Domain):
         """Vertices and faces in which every edge has two faces."""
         vertices, corners = np.unique(triangles.reshape(-1, 3) + 0.0, axis=0, return_inverse=True)
         for tolerance in (0.0, 1e-6 * self.size):  # the second closes cracks left by rounding
-            faces = corners.reshape(-1, 3)
+            faces: Indices = corners.reshape(-1, 3)
             faces = first_within(vertices, tolerance)[faces] if tolerance else faces
             faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
             faces = faces[np.sort(np.unique(np.sort(faces, axis=1), axis=0, return_index=True)[1])]
@@ -166,4 +166,4 @@ def _parse(data: bytes, kind: str) -> Floats:
         text = data.decode("utf-16" if utf16 else "utf-8-sig", errors="ignore")
         data = "\n".join(" ".join(line.split()) for line in text.splitlines()).encode() + b"\n"
     mesh = trimesh.load(BytesIO(data), kind, force="mesh", process=False, skip_materials=True)
-    return np.array(mesh.triangles, float)  # type: ignore[attr-defined]
+    return np.array(mesh.triangles, np.float64)  # type: ignore[attr-defined]

@@ -156,7 +156,7 @@ def test_bad_clouds(arguments, cause):
 
 
 def test_messages_name_a_files_lines():
-    with pytest.raises(InputError, match="NaN.* line 40"):
+    with pytest.raises(InputError, match=r"NaN.* line 40"):
         Nodes(np.vstack([POINTS, [np.nan, 0]]), lines=range(10, 41))
 
 

@@ -1,5 +1,6 @@
 """The paper's domains and the four kinds of nodes."""
 
+from itertools import pairwise
 from math import gamma
 
 import numpy as np
@@ -104,7 +105,7 @@ def test_each_seed_gives_another_set_of_the_same_density(name, h, kind):
     sets = [generate_nodes(domain, spacing=h, kind=kind, seed=seed) for seed in (0, 1, 2, 1)]
     assert np.array_equal(sets[1].points, sets[3].points)
     d = domain.dim
-    for nodes, other in zip(sets[:3], sets[1:], strict=True):
+    for nodes, other in pairwise(sets):
         core = nodes.points[np.linalg.norm(nodes.points, axis=1) < 0.8]
         # A smooth weight, which layers of nodes along the boundary cannot bias.
         weight = np.sum((1 - np.sum(core**2, axis=1) / 0.64) ** 2) * h**d
