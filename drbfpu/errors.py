@@ -16,6 +16,13 @@ class BlowUpError(NumericalError):
     """A time-stepping run grew without bound."""
 
 
+class PatchError(InputError, NumericalError):
+    """No patch holds a point, or none there can carry the polynomials.
+
+    The nodes are at fault when a user gave them, and the recipe when a benchmark made them.
+    """
+
+
 class InputWarning(UserWarning):
     """The input was repaired."""
 

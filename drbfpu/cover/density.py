@@ -1,0 +1,81 @@
+"""A cover that follows the density of the nodes and needs no domain."""
+
+import numpy as np
+
+from drbfpu.arrays import Floats, Indices
+from drbfpu.cover.cloud import Cloud, nearest, search_tree
+from drbfpu.cover.cover import Cover
+from drbfpu.cover.leaves import centroids, split_into_leaves
+from drbfpu.errors import PatchError, place
+
+# Beyond this fraction of its patch's radius a point would get a one-sided, unstable row.
+_CORE = 0.8
+_CANDIDATES = 6
+
+
+def _around(cloud: Cloud, centres: Floats, neighbours: int) -> Cover:
+    radii, members = cloud.patches(centres, centres, neighbours)
+    cover = Cover(centres, np.maximum(radii, 1e-300))
+    cover.members = members
+    return cover
+
+
+def density_cover(cloud: Cloud, node_count: int, neighbours: int, leaf: float) -> Cover:
+    """The nearest `neighbours` points of the centroid of each leaf of the nodes."""
+    nodes = cloud.points[:node_count]
+    centres = centroids(nodes, split_into_leaves(nodes, leaf))
+    return _around(cloud, cloud.sites_of(centres), neighbours)
+
+
+def _homes(cover: Cover, cloud: Cloud, points: Floats, sites: Floats) -> tuple[Indices, Floats]:
+    """The nearest centre that sees each point, and its distance (infinite if there is none)."""
+    tree = search_tree(cover.centres)
+    distance, table = nearest(tree, points, 1)
+    home = table[:, 0]
+    if not cloud.walls:
+        return home, distance
+    pending = cloud.walls.near(points, cover.radii[home])
+    distance[pending] = np.inf
+    ranks = list(range(1, min(_CANDIDATES, len(cover)) + 1))
+    gaps, candidates = tree.query(points[pending], ranks)
+    for rank in range(len(ranks)):
+        waiting = np.flatnonzero(distance[pending] == np.inf)
+        waiting = waiting[np.argsort(candidates[waiting, rank], kind="stable")]
+        patches, firsts = np.unique(candidates[waiting, rank], return_index=True)
+        for patch, group in zip(patches, np.split(waiting, firsts[1:]), strict=False):
+            seen = group[~cloud.walls.hidden(cover.centres[patch], sites[pending[group]])]
+            home[pending[seen]], distance[pending[seen]] = patch, gaps[seen, rank]
+    return home, distance
+
+
+def _refuse_strays(cover: Cover, cloud: Cloud, points: Floats, home: Indices) -> None:
+    gap = cloud.tree.query(points)[0]
+    if len(strays := np.flatnonzero(gap > cover.radii[home])):
+        raise PatchError(
+            f"{len(strays)} points lie in no patch, the first at {place(points[strays[0]])}, "
+            f"which is {gap[strays[0]]:.3g} from the nearest node. Keep the points among the nodes."
+        )
+
+
+def fitted_cover(
+    cover: Cover, cloud: Cloud, points: Floats, sites: Floats, neighbours: int, leaf: float
+) -> tuple[Cover, Indices]:
+    """The cover with patches added until each point is well inside its nearest; and that patch."""
+    assert cover.members is not None
+    home, distance = _homes(cover, cloud, points, sites)
+    remote = np.flatnonzero(distance > _CORE * cover.radii[home])
+    if len(remote):
+        _refuse_strays(cover, cloud, points[remote], home[remote])
+    while len(remote):
+        # Centres are taken among the points, so each round settles at least those.
+        leaf = max(leaf / 3, 1.0)
+        leaves = split_into_leaves(points[remote], leaf)
+        middles = search_tree(points[remote]).query(centroids(points[remote], leaves))[1]
+        added = _around(cloud, sites[remote[np.unique(middles)]], neighbours)
+        assert cover.members is not None and added.members is not None
+        members = cover.members.extended(added.members)
+        cover = Cover(np.vstack([cover.centres, added.centres]), np.r_[cover.radii, added.radii])
+        cover.members = members
+        home, distance = _homes(cover, cloud, points, sites)
+        remote = np.flatnonzero(distance > _CORE * cover.radii[home]) if leaf > 1 else remote[:0]
+    return cover, home

@@ -1,0 +1,96 @@
+"""SciPy's BLAS and LAPACK, callable from cached Numba code.
+
+The routines are linked by name, since Numba cannot cache code that holds a function's address.
+Matrices are passed as the address of their first entry, column-major, with a leading dimension.
+"""
+
+from typing import Any
+
+from llvmlite import binding
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import get_cython_function_address, intrinsic
+
+N, T, LEFT, RIGHT, LOWER, UPPER, UNIT = (ord(letter) for letter in "NTLRLUU")
+
+
+def _link(library: str, name: str, arguments: int) -> Any:
+    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
+    binding.add_symbol(f"drbfpu_{name}", address)
+    return types.ExternalFunction(f"drbfpu_{name}", types.void(*[types.intp] * arguments))
+
+
+_dgemm = _link("blas", "dgemm", 13)
+_dtrsm = _link("blas", "dtrsm", 11)
+_dgetrf = _link("lapack", "dgetrf", 6)
+_dpotrf = _link("lapack", "dpotrf", 5)
+
+
+def _by_reference(kind: Any) -> Any:
+    """A function that puts a value on the stack as `kind`, and returns its address."""
+
+    @intrinsic
+    def reference(typing_context: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            slot = cgutils.alloca_once_value(builder, arguments[0])
+            return builder.ptrtoint(slot, context.get_value_type(types.intp))
+
+        return types.intp(kind), generate
+
+    return reference
+
+
+_char, _int, _real = (_by_reference(kind) for kind in (types.uint8, types.int32, types.float64))
+
+
+@intrinsic
+def _read_int(typing_context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(builder.inttoptr(arguments[0], cgutils.int32_t.as_pointer()))
+
+    return types.int32(types.intp), generate
+
+
+def _routine(arguments: str, result: str = "void") -> Any:
+    # One explicit signature keeps Numba from compiling a copy for every literal flag.
+    names = ", ".join({"i": "intp", "d": "float64"}[letter] for letter in arguments)
+    return njit(f"{result}({names})", cache=True, nogil=True)
+
+
+@_routine("iiiiidiiiidii")
+def gemm(
+    ta: int, tb: int, m: int, n: int, k: int, alpha: float,
+    a: int, lda: int, b: int, ldb: int, beta: float, c: int, ldc: int,
+) -> None:  # fmt: skip
+    """C = α op(A) op(B) + β C, where C is m × n."""
+    _dgemm(
+        _char(ta), _char(tb), _int(m), _int(n), _int(k), _real(alpha),
+        a, _int(lda), b, _int(ldb), _real(beta), c, _int(ldc),
+    )  # fmt: skip
+
+
+@_routine("iiiiiiiiii")
+def trsm(
+    side: int, half: int, ta: int, unit: int, m: int, n: int, a: int, lda: int, b: int, ldb: int
+) -> None:
+    """B = op(A)⁻¹ B or B op(A)⁻¹ for a triangular A, where B is m × n."""
+    _dtrsm(
+        _char(side), _char(half), _char(ta), _char(unit), _int(m), _int(n), _real(1.0),
+        a, _int(lda), b, _int(ldb),
+    )  # fmt: skip
+
+
+@_routine("iiiii", "intp")
+def getrf(m: int, n: int, a: int, lda: int, pivots: int) -> int:
+    """LU with row pivoting, in place. Returns LAPACK's info."""
+    info = _int(0)
+    _dgetrf(_int(m), _int(n), a, _int(lda), pivots, info)
+    return _read_int(info)
+
+
+@_routine("iii", "intp")
+def potrf(n: int, a: int, lda: int) -> int:
+    """The lower Cholesky factor, in place. Returns LAPACK's info."""
+    info = _int(0)
+    _dpotrf(_char(LOWER), _int(n), a, _int(lda), info)
+    return _read_int(info)
