@@ -41,6 +41,11 @@ def _inside(cells: Indices, points: Floats, nodes: Nodes, at_slit: Mask) -> Mask
     # The normal at an edge belongs to neither face, so it only breaks ties.
     votes = np.where(np.isin(cells[rim], nodes.creases.nodes), 0.01, 1)
     inside[rim] = (votes * _cosines(nodes.normals[cells[rim]], to_centre)).sum(axis=1) <= 0
+    # A sliver from one edge to another escapes the vote, but passes far from all nodes.
+    tree = KDTree(points)
+    for pair in combinations(range(nodes.dim + 1), 2):
+        gaps, nearest = tree.query(corners[:, pair].mean(axis=1))
+        inside[rim] &= gaps < tree.query(points[nearest], k=[3 * nodes.dim])[0][:, 0]
     # Across a slit narrower than the spacing, a cell may even reach an interior node.
     for start, end in permutations(cells.T, 2):
         k = np.flatnonzero(at_slit[start])

@@ -56,6 +56,7 @@ def _fill(figure: Figure, solution: Solution) -> Any:
         picture.plane(figure.add_subplot())
     else:
         figure.set_size_inches(10, 8)
+        figure.set_layout_engine("constrained", wspace=0.12)
         picture.body(figure.add_subplot(2, 2, 1, projection="3d"))
         for position, axis in enumerate((2, 1, 0), 2):
             picture.cut(figure.add_subplot(2, 2, position), axis)
@@ -73,10 +74,11 @@ class _Picture:
         self.cells = display_cells(solution.nodes)
         low, high = float(self.values.min()), float(self.values.max())
         # Without a least range, a constant would be drawn as its rounding errors.
-        margin = max(1e-6 * max(abs(low), abs(high)) - (high - low), 0) if low or high else 1
+        size = max(abs(low), abs(high))
+        margin = 0 if high - low > 1e-8 * size else 0.1 * size or 1
         self.colours = ScalarMappable(Normalize(low - margin, high + margin), "viridis")
         self.levels = np.array(MaxNLocator(12).tick_values(low - margin, high + margin))
-        self.shades = np.linspace(low - margin, high + margin, 97)
+        self.shades = np.linspace(low - margin, high + margin, 96)
         self.varies = margin == 0
 
     def plane(self, ax: Any) -> None:
@@ -109,7 +111,7 @@ class _Picture:
         for name, limits in zip("xyz", zip(low, high, strict=True), strict=True):
             ax.set(**{f"{name}lim": limits, f"{name}label": name})
             getattr(ax, f"{name}axis").set_major_locator(MaxNLocator(3))
-        ax.set_box_aspect(high - low, zoom=0.9)
+        ax.set_box_aspect(high - low, zoom=0.85)
         ax.set_title("surface")
 
     def _paint(self, ax: Any, points: Floats, cells: Indices, values: Floats, names: Any) -> None:

@@ -21,7 +21,7 @@ class Status:
         self._lock = threading.Lock()
 
     def update(self, phase: str, done: int = 0, total: int = 0) -> None:
-        self._state = (phase, done, total)
+        self._state = (f"{phase} done", 0, 0) if 0 < total <= done else (phase, done, total)
 
     def say(self, message: str) -> None:
         with self._lock:

@@ -1,3 +1,4 @@
+from itertools import combinations
 from math import factorial
 
 import numpy as np
@@ -23,12 +24,16 @@ def volumes(points, cells):
         (lambda: SQUARE - Box((0.5, 0.5), (2, 2)), 0.75),
         (lambda: Box((1e6, 1e6), (1e6 + 1, 1e6 + 1)), 1),
         (lambda: CUBE - Ball((0.5, 0.5, 0.5), 0.3), 1 - 0.036 * np.pi),
-        (lambda: CUBE - Box((0.5, 0.5, -1), (2, 2, 2)), 0.75),
+        (lambda: Box((0, 0, 0), (2, 1, 1)) - Box((1, -1, 0.5), (3, 2, 2)), 1.5),
     ],
 )
 def test_cells_fill_the_domain_and_no_more(make, volume):
     nodes = generate_nodes(make(), count=1500)
-    sizes = volumes(nodes.points, display_cells(nodes))
+    cells = display_cells(nodes)
+    sizes = volumes(nodes.points, cells)
+    for pair in combinations(range(nodes.dim + 1), 2):
+        midpoints = nodes.points[cells[:, pair]].mean(axis=1)
+        assert nodes.domain.distance(midpoints).max() < 1.5 * nodes.spacing
     assert sizes.min() > 0
     assert sizes.sum() == pytest.approx(volume, rel=0.002 if nodes.dim == 2 else 0.015)
 
