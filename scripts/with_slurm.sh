@@ -6,9 +6,9 @@
 #
 # It keeps no accounts, so job states must come from squeue and not from sacct.
 #
-# Needs root and Debian's slurm-wlm, munge and iproute2. Everything runs in a network namespace
-# that has only a loopback interface, so nothing else can reach the daemons, and the command has
-# no network. Config, key and state are temporary: an installed Slurm is not touched.
+# Needs root and Debian's slurm-wlm, munge and iproute2. Everything runs in namespaces of its own.
+# They have only a loopback interface, so nothing else can reach the daemons and the command has no
+# network. Daemons, jobs, config and key vanish with the script; an installed Slurm is not touched.
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
 
@@ -21,27 +21,22 @@ if [ "${1:-}" != --inside ]; then
         command -v $program >/dev/null ||
             fail "$program is missing. Run: apt-get install slurm-wlm munge iproute2"
     done
-    exec unshare --net "$BASH" "$0" --inside "$@"
+    exec unshare --net --mount-proc --pid --kill-child "$BASH" "$0" --inside "$@"
 fi
 shift
 
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo  # with 127.0.0.1 alone, getaddrinfo finds no IPv4
 
-state=$(mktemp -d)
-chmod 755 "$state"
-export SLURM_CONF=$state/slurm.conf
-daemons=()
-stop() {
-    timeout 10 scancel --user root 2>/dev/null || true
-    kill "${daemons[@]}" 2>/dev/null || true
-    wait
-    rm -rf "$state"
-}
-trap stop EXIT
+# Snakemake hides SLURM_CONF from srun, so the config must be at the usual path. Only this
+# script's own processes see the mount.
+state=/etc/slurm
+mount -t tmpfs -o mode=755 tmpfs $state
+unset SLURM_CONF
+trap 'exit 130' INT TERM
 
 node=$(slurmd -C | head -n 1)
-cat >"$SLURM_CONF" <<EOF
+cat >"$state/slurm.conf" <<EOF
 ClusterName=local
 SlurmctldHost=$(hostname -s)(127.0.0.1)
 SlurmUser=root
@@ -66,7 +61,6 @@ EOF
 mungekey --create --keyfile "$state/munge.key"
 munged --foreground --key-file "$state/munge.key" --socket "$state/munge.socket" \
     --pid-file "$state/munged.pid" --seed-file "$state/munged.seed" >"$state/munged.log" 2>&1 &
-daemons+=($!)
 
 await() {
     for _ in $(seq 60); do
@@ -81,7 +75,6 @@ is_idle() { [ "$(sinfo --noheader --format %T 2>/dev/null)" = idle ]; }
 await test -S "$state/munge.socket"
 for daemon in slurmctld slurmd; do
     $daemon -D >"$state/$daemon.log" 2>&1 &
-    daemons+=($!)
 done
 await is_idle
 

@@ -36,8 +36,6 @@ def write(scratch: Path) -> None:
     }
     plan = make_plan(check_config(config), scratch)
     plan.save()
-    for kind in (*STAGES, "matrices"):
-        (scratch / kind).mkdir()
     for batch in plan.batches:
         for stage in filter(batch.cases, STAGES):
             run_stage(stage, str(scratch), batch.name)

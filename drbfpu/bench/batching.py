@@ -1,6 +1,6 @@
 """Putting cases into batches, so that a small case does not pay for starting Python.
 
-A batch that has results keeps its cases for good, and new cases make new batches. So a change to
+A batch that has results keeps its cases, and new cases make new batches. So a change to
 the config runs only what is new.
 """
 
@@ -18,9 +18,8 @@ from drbfpu.bench.fingerprint import snapshot
 from drbfpu.bench.plan import STAGES, Batch, Plan, stages_for
 from drbfpu.bench.staleness import stage_fingerprints, user_fingerprint
 from drbfpu.errors import InputError
-from drbfpu.io.atomic import PARTIAL_PREFIX
 
-MAX_SECONDS = 90
+MAX_SECONDS = 150
 MAX_BYTES = 1.5e9
 MAX_CASES = 200
 
@@ -32,7 +31,7 @@ def make_plan(config: Config, folder: Path, first: Collection[str] = ()) -> Plan
     wanted = requests(config)
     fingerprint_of = cache(user_fingerprint)
     user_files = {r.case: fingerprint_of(r.case.problem_file, r.case.method_file) for r in wanted}
-    batches = list(_started(folder, code, user_files))
+    batches = list(_started(folder, code, wanted, user_files))
     for group in ([r for r in wanted if r.experiment in first], wanted):
         work = _missing(group, batches)
         for files in dict.fromkeys(user_files[case] for case in work):
@@ -48,20 +47,26 @@ def sweep(plan: Plan) -> None:
     keep.update(plan.finest(problem) for problem in plan.config["problems"])
     for kind in kinds:
         for file in (plan.folder / kind).glob("*.h5"):
-            if file not in keep or file.name.startswith(PARTIAL_PREFIX):
+            if file not in keep:
                 file.unlink(missing_ok=True)
 
 
-def _started(folder: Path, code: dict[str, str], user_files: dict[Case, str]) -> Iterator[Batch]:
+def _started(
+    folder: Path, code: dict[str, str], wanted: list[Request], user_files: dict[Case, str]
+) -> Iterator[Batch]:
     """The last plan's batches whose results still hold, whether or not they are wanted now."""
-    now = {case.key: (case, files) for case, files in user_files.items()}
+    now = {case.key: case for case in user_files}  # with today's paths to the user's files
+    needed = {(r.case, stage) for r in wanted for stage in stages_for(r.measures)}
     with suppress(InputError):  # without a plan, everything is new
         for old in Plan.load(folder).batches:
-            batch = replace(old, code=code)
-            same_files = all(
-                now[case.key] == (case, batch.user_files) for case in batch.work if case.key in now
-            )
-            if same_files and any(batch.path(stage).exists() for stage in STAGES):
+            work = {now.get(case.key, case): stages for case, stages in old.work.items()}
+            batch = replace(old, work=work, code=code)
+            same_files = all(user_files[c] == batch.user_files for c in work if c in user_files)
+            done = {stage for stage in STAGES if batch.path(stage).exists()}
+            tasks = {(case, stage) for case in work for stage in work[case]}
+            # A case may have been dropped because it stops its batch: never run it again.
+            revives = tasks - needed and any(stage not in done for _, stage in tasks & needed)
+            if same_files and done and not revives:
                 yield batch
 
 
@@ -80,10 +85,15 @@ def _missing(wanted: list[Request], batches: list[Batch]) -> dict[Case, list[str
 
 
 def _packed(work: dict[Case, list[str]]) -> Iterator[dict[Case, list[str]]]:
-    """Cases on the same nodes stay together, so that rivals are mostly timed in the same job."""
+    """Timed cases stay together, as do those on the same nodes: rivals then mostly share a job."""
+
+    def order(case: Case) -> tuple:
+        rare = "timing" in work[case], "spectrum" in work[case]
+        return *rare, case.dim, case.count or 0, case.node_key, case.degree, case.key
+
     part: dict[Case, list[str]] = {}
     seconds = size = 0.0
-    for case in sorted(work, key=lambda c: (c.dim, c.count or 0, c.node_key, c.degree, c.key)):
+    for case in sorted(work, key=order):
         cost = sum(estimates.seconds(case, stage) for stage in work[case] if stage != "timing")
         matrix = estimates.matrix_bytes(case)
         full = seconds + cost > MAX_SECONDS or size + matrix > MAX_BYTES or len(part) == MAX_CASES

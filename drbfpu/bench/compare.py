@@ -118,7 +118,7 @@ def _error(a: Row, b: Row) -> Iterator[Change]:
     name = f"{a['experiment']} {a['case']}"
     old, new = _number(a, "error"), _number(b, "error")
     if a["status"] != b["status"]:
-        worse = a["status"] == "ok" and b["status"] != "skipped"
+        worse = a["status"] == "ok" and b["status"] not in ("skipped", "timed-out")
         yield Change(f"{name}: {a['status']} -> {b['status']}", worse)
     elif math.isfinite(old) and not math.isfinite(new):
         yield Change(f"{name}: {old:.3g} -> {b['error'] or 'not measured'}", bool(b["error"]))

@@ -44,11 +44,17 @@ def _one_of(kind: str, valid: Collection[str]) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _found(path: str) -> str:
+def locate(path: str) -> str:
+    """A file that the config names: from the working folder, or else from the checkout."""
     for candidate in (Path(path).expanduser(), ROOT / path):
         if candidate.is_file():
             return str(candidate)
     raise InputError(f"There is no file {path}. Give its path from the working folder.")
+
+
+def _existing(path: str) -> str:
+    locate(path)
+    return path
 
 
 def _node_kind(name: str) -> str:
@@ -61,7 +67,7 @@ def _node_kind(name: str) -> str:
 
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)]
-File = Annotated[str, AfterValidator(_found)]
+File = Annotated[str, AfterValidator(_existing)]
 Whole = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
 Count = Annotated[Whole, Field(ge=1, le=MAX_NODES)]
 Positive = Annotated[float, BeforeValidator(_not_boolean), Field(gt=0, allow_inf_nan=False)]

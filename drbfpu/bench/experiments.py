@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from drbfpu.bench.cases import METHOD_FACTORS, PARTITION_METHODS, Case, Request
-from drbfpu.bench.config import Block, Config, Study
+from drbfpu.bench.config import Block, Config, Study, locate
 from drbfpu.bench.gallery import DIMENSIONS, PAPER_NODE_KINDS
 from drbfpu.bench.plugins import load_method
 from drbfpu.errors import InputError, require_choice
@@ -54,7 +54,7 @@ def requests(config: Config) -> list[Request]:
 
 def _extra_methods(files: list[str]) -> dict[str, str]:
     named: dict[str, str] = {}
-    for file in files:
+    for file in map(locate, files):
         name = Path(file).stem.lower().replace("_", "-")
         if name in (*METHODS, *named) or not re.fullmatch(r"[a-z][a-z0-9-]*", name):
             raise InputError(
@@ -85,7 +85,7 @@ def _cross(block: Block) -> Iterator[tuple[dict[str, Any], list[str]]]:
 def _study(name: str, study: Study) -> Iterator[tuple[dict[str, Any], list[str]]]:
     from drbfpu.io.problem_file import read_problem_file
 
-    file = read_problem_file(study.file)
+    file = read_problem_file(path := locate(study.file))
     if file.domain is None and study.counts != [None]:
         raise InputError(f"{study.file} has no domain to put nodes in. Leave out `counts`.")
     for method, count, seed in product(study.methods, study.counts, study.seeds):
@@ -95,7 +95,7 @@ def _study(name: str, study: Study) -> Iterator[tuple[dict[str, Any], list[str]]
         factors.update(dict.fromkeys(("node_kind", "boundary", "equation", "time_order")))
         factors.update(method=method, domain=name, count=count, seed=seed, dim=file.dim)
         factors.update(solver=file.solver.name, tolerance=file.solver.tolerance)
-        yield {**factors, "problem_file": study.file}, ["error", "timing"]
+        yield {**factors, "problem_file": path}, ["error", "timing"]
 
 
 def _case(factors: Mapping[str, Any], extra: Mapping[str, str]) -> Case:

@@ -32,6 +32,7 @@ def run_stage(stage: str, data: str, name: str) -> None:
         batch = plan.by_name[name]
         cases, path = batch.cases(stage), batch.path(stage)
         records = run(batch, plan.config["timing"]) if stage == "timing" else run(batch)
+    path.parent.mkdir(exist_ok=True)
     records = _unless_edited(records, plan, batch, stage, cases[0])
     described = {case.key: case.factors() for case in cases}
     # One thread, so that the numbers do not depend on --cores. Timing sets its own count.
@@ -39,6 +40,7 @@ def run_stage(stage: str, data: str, name: str) -> None:
         if stage == "assemble":
             summaries: dict[str, Any] = {}
             matrices = _noting(records, summaries)
+            batch.path("matrices").parent.mkdir(exist_ok=True)
             keep = plan.config["keep_matrices"]
             write_hdf5(batch.path("matrices"), "matrices", matrices, described, sync=keep)
             records = iter(summaries.items())

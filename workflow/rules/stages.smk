@@ -32,6 +32,12 @@ def problem_of(name):
     return name.rpartition("_")[0]
 
 
+def seconds_of(batch):
+    """Long batches start first, so that none is left to finish alone."""
+    work = PLAN.by_name[batch].work
+    return int(sum(estimates.seconds(c, s) for c in work for s in work[c] if s != "timing"))
+
+
 def needs(stage):
     """Memory and minutes estimated from the cases, and more on a retry."""
 
@@ -59,7 +65,7 @@ rule nodes:
         result("nodes"),
     log:
         log_of("nodes"),
-    priority: 5
+    priority: lambda wildcards: 3 + min(6, seconds_of(wildcards.batch) // 60)
     resources:
         **needs("nodes"),
     shell:

@@ -7,6 +7,7 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
+from numba.core.event import install_timer
 
 from drbfpu.bench.cases import Case
 from drbfpu.bench.load import LoadMeter, usable_cores
@@ -36,12 +37,25 @@ def run(batch: Batch, settings: Mapping[str, Any]) -> Records:
         for _ in range(settings["repeats"]):
             for case in cases:
                 failed = any(sample["status"] != "ok" for sample in samples[case])
-                if not failed and meters[case].wall < settings["budget_seconds"]:
-                    samples[case].append(attempt(case, partial(_once, batch, case, meters[case])))
+                if not failed and sum(map(_total, samples[case])) < settings["budget_seconds"]:
+                    samples[case].append(attempt(case, partial(_sample, batch, case, meters[case])))
     for case in cases:
         last = samples[case][-1]
         summary = _summary(samples[case], meters[case]) if last["status"] == "ok" else last
         yield case.key, summary
+
+
+def _total(sample: Record) -> float:
+    return sample["setup"] + sample["solve"]
+
+
+def _sample(batch: Batch, case: Case, meter: LoadMeter) -> Record:
+    """One timing; taken again if it met code that the warm-up had left uncompiled."""
+    compiling: list[float] = []
+    with install_timer("numba:compiler_lock", compiling.append):
+        sample = _once(batch, case, meter)
+    spoilt = sum(compiling) > 0.01 * min(sample["setup"], sample["solve"])
+    return _once(batch, case, meter) if spoilt else sample
 
 
 def _once(batch: Batch, case: Case, meter: LoadMeter) -> Record:
