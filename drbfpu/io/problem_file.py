@@ -17,6 +17,7 @@ from drbfpu.geometry.nodes import Nodes
 from drbfpu.io.document import Entry, read_document
 from drbfpu.io.domain_entry import DomainReader
 from drbfpu.io.node_table import NodeTable, read_node_table
+from drbfpu.limits import MAX_NODES
 from drbfpu.linalg.settings import SOLVERS, Solver
 from drbfpu.methods.settings import KERNELS, METHODS, RECIPES, WEIGHTS, Method
 from drbfpu.pde.assembly import check_fits
@@ -81,6 +82,8 @@ class ProblemFile:
                         scale *= (made / count) ** (1 / self.dim)
                     options |= {"count": None, "spacing": f"{scale!r}*({graded})"}
             count = count or options.get("count") or estimate_count(self.domain, options["spacing"])
+            if count > 1e15:  # an estimate in GB would only be a row of digits
+                raise InputError(f"This asks for {count:.0e} nodes. Use at most {MAX_NODES:,}.")
             check_fits(count, self.dim, self.method)
             return generate_nodes(self.domain, **options)
 
