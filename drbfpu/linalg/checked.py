@@ -9,22 +9,19 @@ from scipy.sparse import csr_array
 from drbfpu.arrays import Floats
 from drbfpu.errors import NumericalError, place
 from drbfpu.linalg.direct import LU, fill_estimate
+from drbfpu.linalg.gmres import Correction, Goal
 from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import System
 from drbfpu.runtime import clock
 
 _MOST_CYCLES = 8
-# Rounding x alone leaves a residual of about ε‖x‖ in rows of unit length, which on a fine node
-# set can exceed the tolerance. That floor is accepted, unless it is so high that x is suspect.
-_ROUNDING_FLOOR = 4 * np.finfo(float).eps
-_HIGHEST_FLOOR = 1e-5
 
 
 class Inverse(Protocol):
     """Approximately solves with the row-scaled matrix."""
 
-    def correction(self, residual: Floats, target: float, transposed: bool) -> tuple[Floats, int]:
-        """What to add to x for a residual of norm `target`, and the iterations that it took."""
+    def correction(self, residual: Floats, goal: Goal, transposed: bool) -> Correction:
+        """A step towards the goal from a solution that has this residual."""
 
 
 def row_scales(matrix: csr_array, system: System) -> Floats:
@@ -126,24 +123,21 @@ class CheckedSolver:
         size, steps = float(np.linalg.norm(rhs)), 0
         residual = rhs if x is None else rhs - product(x)
         x = np.zeros(len(rhs)) if x is None else x
-        norm, target = float(np.linalg.norm(residual)), self.tolerance * size
+        norm, goal = np.inf, Goal(self.tolerance, size, float(np.linalg.norm(x)))
         for _ in range(_MOST_CYCLES):
-            if norm <= target:
-                break
-            change, taken = self._inverse.correction(residual, 0.9 * target, transposed)
+            change, taken, settled = self._inverse.correction(residual, goal, transposed)
             x, steps, previous = x + change, steps + taken, norm
             residual = rhs - product(x)
             norm = float(np.linalg.norm(residual))
-            floor = min(_ROUNDING_FLOOR * float(np.linalg.norm(x)), _HIGHEST_FLOOR * size)
-            target = max(self.tolerance * size, floor)
-            if not norm < 0.2 * previous:
+            goal = Goal(self.tolerance, size, float(np.linalg.norm(x)))
+            if (converged := settled and norm <= goal.residual()) or not norm < 0.2 * previous:
                 break
-        if not norm <= target:
+        if not converged:
             effort = f" after {steps} iterations" if steps else ""
             self._failures.append(
-                f"The {self.name} solver did not converge: its relative residual is "
-                f"{norm / size:.1e}{effort}, above the tolerance {self.tolerance:g}. Check that the "
-                "problem has one solution, or try another solver or a lower degree."
+                f"The {self.name} solver did not converge to {self.tolerance:g}: its relative "
+                f"residual is {norm / size:.1e}{effort}. Check that the problem has one solution, "
+                "or try another solver or a lower degree."
             )
             return None
         self.iterations, self.residual = (

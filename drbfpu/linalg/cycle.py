@@ -1,19 +1,20 @@
 """A multigrid V-cycle. PyAMG builds the hierarchy; the sweeps are compiled here.
 
-They read single-precision matrices, and each visits a matrix entry once where PyAMG's cycle,
-which forms residuals apart from its sweeps, visits it one and a half times.
+A sweep over short rows of unequal length is bound by memory and mispredicted branches, so the
+matrices are kept in single precision with their rows padded to multiples of four entries.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import njit
 from scipy.linalg import pinv
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
 from drbfpu.arrays import Floats, Indices
-from drbfpu.local.basis import compiled
 
 _COARSEST = 120
+_compiled = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
 
 
 class Level(NamedTuple):
@@ -26,92 +27,99 @@ class Level(NamedTuple):
     coarse_size: int
 
 
-@compiled
+@_compiled
 def _split(
-    indptr: Indices, indices: Indices, data: Floats, lower: Any, upper: Any, out: Floats
-) -> None:
-    below = above = 0
-    for row in range(len(out)):
-        diagonal = 0.0
+    indptr: Indices, indices: Indices, data: Floats, side: int, starts: Indices,
+    columns: Indices, values: Any, diagonal: Floats,
+) -> None:  # fmt: skip
+    """Copy the entries on one side of the diagonal (0: all), each row padded to a multiple of 4."""
+    end = 0
+    for row in range(len(starts) - 1):
         for j in range(indptr[row], indptr[row + 1]):
-            if indices[j] < row:
-                lower[1][below], lower[2][below], below = indices[j], data[j], below + 1
-                diagonal += data[j] - np.float32(data[j])
-            elif indices[j] > row:
-                upper[1][above], upper[2][above], above = indices[j], data[j], above + 1
-                diagonal += data[j] - np.float32(data[j])
-            else:
-                diagonal += data[j]
-        # The diagonal takes up the rounding, which keeps constants in the near-null space.
-        lower[0][row + 1], upper[0][row + 1] = below, above
-        out[row] = 1.0 / diagonal if diagonal != 0.0 else 0.0
+            columns[end], values[end] = indices[j], data[j]
+            kept = side == 0 or (indices[j] - row) * side > 0
+            # The diagonal takes up the rounding, which keeps constants in the near-null space.
+            diagonal[row] += (data[j] - values[end]) * kept * side * side
+            end += kept
+        while end % 4:
+            columns[end], values[end] = columns[end - 1], 0.0
+            end += 1
+        starts[row + 1] = end // 4
 
 
-@compiled
-def _row_sum(part: Any, row: int, x: Floats) -> float:
-    total = 0.0
-    for j in range(part[0][row], part[0][row + 1]):
-        total += part[2][j] * x[part[1][j]]
-    return total
+@njit(inline="always")
+def _row_sum(starts: Indices, columns: Indices, values: Any, row: int, x: Floats) -> float:
+    a = b = 0.0
+    for j in range(starts[row], starts[row + 1]):
+        a += values[j, 0] * x[columns[j, 0]] + values[j, 1] * x[columns[j, 1]]
+        b += values[j, 2] * x[columns[j, 2]] + values[j, 3] * x[columns[j, 3]]
+    return a + b
 
 
-@compiled
+@_compiled
 def _descend(
     lower: Any, upper: Any, inverse_diagonal: Floats, prolongation: Any,
     rhs: Floats, x: Floats, coarse: Floats,
 ) -> None:  # fmt: skip
     """A forward sweep from zero, and its restricted residual, which is -Ux."""
+    (l0, l1, l2), (u0, u1, u2), (starts, columns, values) = lower, upper, prolongation
     for row in range(len(x)):
-        x[row] = (rhs[row] - _row_sum(lower, row, x)) * inverse_diagonal[row]
+        x[row] = (rhs[row] - _row_sum(l0, l1, l2, row, x)) * inverse_diagonal[row]
     for row in range(len(x)):
-        residual = _row_sum(upper, row, x)
-        for j in range(prolongation[0][row], prolongation[0][row + 1]):
-            coarse[prolongation[1][j]] -= prolongation[2][j] * residual
+        residual = _row_sum(u0, u1, u2, row, x)
+        for j in range(starts[row], starts[row + 1]):
+            for lane in range(4):
+                coarse[columns[j, lane]] -= values[j, lane] * residual
 
 
-@compiled
+@_compiled
 def _ascend(
     lower: Any, upper: Any, inverse_diagonal: Floats, prolongation: Any,
-    rhs: Floats, x: Floats, coarse: Floats,
+    rhs: Floats, x: Floats, coarse: Floats, sweeps: int,
 ) -> None:  # fmt: skip
-    """The coarse correction, then a backward sweep."""
+    """The coarse correction, then backward sweeps."""
+    (l0, l1, l2), (u0, u1, u2), (p0, p1, p2) = lower, upper, prolongation
     for row in range(len(x)):
-        x[row] += _row_sum(prolongation, row, coarse)
-    for row in range(len(x) - 1, -1, -1):
-        known = _row_sum(lower, row, x) + _row_sum(upper, row, x)
-        x[row] = (rhs[row] - known) * inverse_diagonal[row]
+        x[row] += _row_sum(p0, p1, p2, row, coarse)
+    for _ in range(sweeps):
+        for back in range(len(x)):
+            row = np.uint64(len(x) - 1 - back)
+            known = rhs[row] - _row_sum(l0, l1, l2, np.int64(row), x)
+            x[row] = (known - _row_sum(u0, u1, u2, np.int64(row), x)) * inverse_diagonal[row]
+
+
+def _padded(matrix: csr_array, side: int, diagonal: Floats) -> tuple[Indices, Indices, Any]:
+    room = matrix.nnz + 3 * matrix.shape[0] + 1
+    starts = np.zeros(matrix.shape[0] + 1, np.uint32)
+    columns, values = np.empty(room, np.uint32), np.empty(room, np.float32)
+    _split(matrix.indptr, matrix.indices, matrix.data, side, starts, columns, values, diagonal)
+    end = 4 * int(starts[-1])
+    return starts, columns[:end].reshape(-1, 4), values[:end].reshape(-1, 4)
 
 
 def _level(matrix: csr_array, prolongation: csr_array) -> Level:
-    size = matrix.shape[0]
-    lower, upper = (
-        (
-            np.zeros(size + 1, np.uint32),
-            np.empty(matrix.nnz, np.uint32),
-            np.empty(matrix.nnz, np.float32),
-        )
-        for _ in range(2)
-    )
-    inverse_diagonal = np.empty(size)
-    _split(matrix.indptr, matrix.indices, matrix.data, lower, upper, inverse_diagonal)
-    transfer = (
-        prolongation.indptr.astype(np.uint32),
-        prolongation.indices.astype(np.uint32),
-        prolongation.data.astype(np.float32),
-    )
-    return Level(lower, upper, inverse_diagonal, transfer, prolongation.shape[1])
+    diagonal = matrix.diagonal()
+    lower, upper = _padded(matrix, -1, diagonal), _padded(matrix, 1, diagonal)
+    transfer = _padded(prolongation, 0, diagonal)
+    inverse = np.divide(1, diagonal, out=np.zeros_like(diagonal), where=diagonal != 0)
+    return Level(lower, upper, inverse, transfer, prolongation.shape[1])
 
 
 class VCycle:
-    """Approximates the inverse of an M-matrix, or of its transpose."""
+    """Approximates the inverse of an M-matrix, or of its transpose.
 
-    def __init__(self, matrix: csr_array) -> None:
+    `sweeps` is the number of final sweeps on the finest level.
+    """
+
+    def __init__(self, matrix: csr_array, second_pass: bool, sweeps: int) -> None:
         from pyamg import ruge_stuben_solver
 
+        self.sweeps = sweeps
         self._hierarchy = ruge_stuben_solver(
             matrix,
             strength=("classical", {"theta": 0.25, "norm": "min"}),
-            CF=("RS", {"second_pass": True}),
+            CF=("RS", {"second_pass": second_pass}),
+            interpolation="classical" if second_pass else "direct",
             presmoother=None,
             postsmoother=None,
             max_coarse=_COARSEST,
@@ -119,9 +127,9 @@ class VCycle:
         ).levels
         coarsest = self._hierarchy[-1].A
         # Coarsening stops early only where the diagonal dominates, and then it is enough.
-        small = coarsest.shape[0] <= 10 * _COARSEST
-        inverse = pinv(coarsest.toarray()) if small else None
-        self._coarsest = inverse if small else csr_array(_diagonal_inverse(coarsest))
+        self._coarsest = diags_array(1 / coarsest.diagonal())
+        if coarsest.shape[0] <= 10 * _COARSEST:
+            self._coarsest = pinv((self._coarsest @ coarsest).toarray()) @ self._coarsest
         self._levels: dict[bool, list[Level]] = {}
 
     def __call__(self, rhs: Floats, transposed: bool = False) -> Floats:
@@ -137,13 +145,8 @@ class VCycle:
             pending.append((level, rhs, x))
             rhs = coarse
         coarse = (self._coarsest.T if transposed else self._coarsest) @ rhs
-        for level, rhs, x in reversed(pending):
-            _ascend(*level[:4], rhs, x, coarse)
+        while pending:
+            level, rhs, x = pending.pop()
+            _ascend(*level[:4], rhs, x, coarse, 1 if pending else self.sweeps)
             coarse = x
         return coarse
-
-
-def _diagonal_inverse(matrix: csr_array) -> Any:
-    from scipy.sparse import diags_array
-
-    return diags_array(1 / matrix.diagonal())

@@ -10,6 +10,7 @@ from scipy.sparse.linalg import splu
 from drbfpu.arrays import Floats
 from drbfpu.errors import NumericalError
 from drbfpu.limits import usable_memory
+from drbfpu.linalg.gmres import Correction, Goal
 
 _SINGULAR = (
     "The system is singular. Check that the operator is elliptic and that the boundary "
@@ -71,5 +72,5 @@ class LU:
             return linalg.lu_solve(self._factors, rhs, int(not transposed), check_finite=False)
         return self._factors.solve(rhs, "T" if transposed else "N")
 
-    def correction(self, residual: Floats, target: float, transposed: bool) -> tuple[Floats, int]:
-        return self.solve(residual, transposed), 0
+    def correction(self, residual: Floats, goal: Goal, transposed: bool) -> Correction:
+        return Correction(self.solve(residual, transposed))

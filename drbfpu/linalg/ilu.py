@@ -6,7 +6,7 @@ from scipy.sparse.linalg import spilu
 from drbfpu.arrays import Floats
 from drbfpu.errors import NumericalError
 from drbfpu.linalg.direct import require_factorable
-from drbfpu.linalg.gmres import gmres_cycle
+from drbfpu.linalg.gmres import Correction, Goal, gmres_cycle
 
 DROP_TOLERANCE = 1e-8
 
@@ -32,6 +32,6 @@ class IluGmres:
                 f"The incomplete LU factorisation failed ({error}). Use the solver 'auto'."
             ) from error
 
-    def correction(self, residual: Floats, target: float, transposed: bool) -> tuple[Floats, int]:
+    def correction(self, residual: Floats, goal: Goal, transposed: bool) -> Correction:
         matrix, mode = (self._matrix.T, "T") if transposed else (self._matrix, "N")
-        return gmres_cycle(matrix.dot, lambda r: self._factors.solve(r, mode), residual, target, 40)
+        return gmres_cycle(matrix.dot, lambda r: self._factors.solve(r, mode), residual, goal, 40)

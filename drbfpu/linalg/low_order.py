@@ -8,13 +8,14 @@ row's nearest columns, so the result respects slits and serves any method.
 import numpy as np
 from scipy.sparse import csr_array
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.linalg.blocks import Blocks
 from drbfpu.local.basis import compiled
 
 EQUATION_ROW, LUMPED_ROW = -1, -2
 _MOST_ENTRIES = 32
-_RIDGE = 1e-4
+_BALANCING_SWEEPS = 4
+_RIDGE = 1e-5
 
 
 @compiled
@@ -168,28 +169,30 @@ def _fill(
                 for j in range(count):
                     prior[j] = (squared[chosen[j]] / (unit * unit) + 0.1) ** -4
                 misfit = _fit(basis, size, count, prior, moments, gram, dual, active, weights)
-                if misfit < 0.1 * norm or count >= width - 1:
+                if misfit < 0.03 * norm or count >= width - 1:
                     break
                 reach *= 2.5
 
-            total = largest = 0.0
+            # Scaled as a Laplacian times the node's volume, the rows are nearly symmetric.
+            spread = total = 1e-300
             for j in range(count):
-                total, largest = total + weights[j], max(largest, weights[j])
-            # A reaction term of the unstable sign is left to GMRES.
-            reaction = max(-sign * constant, 0.0)
-            diagonal, kept, floor = total + reaction + 1e-300, 0.0, 0.01 * largest
+                spread += weights[j] * squared[chosen[j]]
+            factor = (reach**0.5) ** dim / (count + 1) / spread
             for j in range(count):
-                if weights[j] > floor and sizes[row] < _MOST_ENTRIES:
+                if weights[j] > 0.0 and sizes[row] < _MOST_ENTRIES:
                     indices[end + sizes[row]] = columns[first + chosen[j]]
-                    values[end + sizes[row]] = -weights[j] / diagonal
-                    sizes[row], kept = sizes[row] + 1, kept + weights[j]
-            values[end] = (kept + reaction) / diagonal + 1e-14
-            factors[row], end = -sign / diagonal, end + sizes[row]
+                    values[end + sizes[row]] = -factor * weights[j]
+                    sizes[row], total = sizes[row] + 1, total + weights[j]
+            # A reaction term of the unstable sign is left to GMRES.
+            values[end] = factor * (total + max(-sign * constant, 0.0))
+            factors[row], end = -sign * factor, end + sizes[row]
     return end
 
 
-def low_order_operator(blocks: Blocks, points: Floats, roles: Indices) -> tuple[csr_array, Floats]:
-    """An M-matrix L with diagonal near 1, and factors f, such that L ≈ diag(f) @ blocks.
+def low_order_operator(
+    blocks: Blocks, points: Floats, roles: Indices, neighbours: int
+) -> tuple[csr_array, Floats]:
+    """An M-matrix L, and factors f, such that L ≈ diag(f) @ blocks.
 
     A row's role is EQUATION_ROW, LUMPED_ROW (it becomes a row of the identity), or for a ghost's
     row the ghost's node.
@@ -197,9 +200,24 @@ def low_order_operator(blocks: Blocks, points: Floats, roles: Indices) -> tuple[
     count = len(points)
     sizes, factors = np.empty(count, np.int32), np.empty(count)
     indices, values = np.empty(_MOST_ENTRIES * count, np.int32), np.empty(_MOST_ENTRIES * count)
-    neighbours = 14 if points.shape[1] == 2 else 30
     arrays = (sizes, indices, values, factors)
     end = _fill(0, len(blocks.rows) - 1, *blocks, points, roles, neighbours, *arrays)
     indptr = np.zeros(count + 1, np.int32)
     np.cumsum(sizes, out=indptr[1:])
-    return csr_array((values[:end], indices[:end], indptr), shape=(count, count)), factors
+    low = csr_array((values[:end], indices[:end], indptr), shape=(count, count))
+    balance = _balance(low, (roles != EQUATION_ROW) | (sizes == 1))
+    low.data *= np.repeat(balance, sizes)
+    return low, factors * balance
+
+
+def _balance(low: csr_array, unscaled: Mask) -> Floats:
+    """Row factors that bring the column sums near zero.
+
+    Multigrid restricts with the transpose of its prolongation, which is right only if constants
+    are near the left null space too.
+    """
+    diagonal, balance = low.data[low.indptr[:-1]], np.where(unscaled, 0.0, 1.0)
+    for sweep in range(_BALANCING_SWEEPS):
+        damping = np.where(unscaled, 1.0, 0.6 if sweep else 0.0)
+        balance -= damping * (balance @ low) / diagonal
+    return np.where(balance > 0, balance, np.median(diagonal * balance) / diagonal)

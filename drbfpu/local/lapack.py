@@ -11,7 +11,7 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import get_cython_function_address, intrinsic
 
-N, T, LEFT, RIGHT, LOWER, UPPER, UNIT = (ord(letter) for letter in "NTLRLUU")
+N, T, LOWER = map(ord, "NTL")
 
 
 def _link(library: str, name: str, arguments: int) -> Any:
@@ -21,7 +21,6 @@ def _link(library: str, name: str, arguments: int) -> Any:
 
 
 _dgemm = _link("blas", "dgemm", 13)
-_dtrsm = _link("blas", "dtrsm", 11)
 _dgetrf = _link("lapack", "dgetrf", 6)
 _dpotrf = _link("lapack", "dpotrf", 5)
 
@@ -66,17 +65,6 @@ def gemm(
     _dgemm(
         _char(ta), _char(tb), _int(m), _int(n), _int(k), _real(alpha),
         a, _int(lda), b, _int(ldb), _real(beta), c, _int(ldc),
-    )  # fmt: skip
-
-
-@_routine("iiiiiiiiii")
-def trsm(
-    side: int, half: int, ta: int, unit: int, m: int, n: int, a: int, lda: int, b: int, ldb: int
-) -> None:
-    """B = op(A)⁻¹ B or B op(A)⁻¹ for a triangular A, where B is m × n."""
-    _dtrsm(
-        _char(side), _char(half), _char(ta), _char(unit), _int(m), _int(n), _real(1.0),
-        a, _int(lda), b, _int(ldb),
     )  # fmt: skip
 
 

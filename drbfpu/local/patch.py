@@ -19,15 +19,36 @@ from drbfpu.local.basis import (
     fill_kernel,
     fill_monomials,
 )
-from drbfpu.local.lapack import LOWER, RIGHT, UNIT, UPPER, N, T, gemm, getrf, potrf, trsm
+from drbfpu.local.lapack import N, T, gemm, getrf
+from drbfpu.local.triangular import cholesky, substitute
 
 BATCH = 64  # right-hand sides solved at once
 _PANEL = 24  # columns of the lower triangle updated by one matrix product
 _SMALLEST_PIVOT = 1e-12
+# Rows of the array of inverse diagonals: of L, of U, and of Cholesky's factor in both directions.
+_ONES, _UPPER, _FORWARD, _BACKWARD = range(4)
 
 
 @compiled
-def _choose_pivots(x: Floats, k: int, table: Indices, poly: Floats, order: Indices) -> bool:
+def _forward(
+    rows: int, n: int, x: int, ldx: int, t: int, dp: int, dc: int, inverse: Floats
+) -> None:
+    """X = X T⁻¹ for the upper triangle T[p, c] at t + 8(p·dp + c·dc)."""
+    substitute(rows, n, x, 8 * ldx, t, 8 * dp, 8 * dc, np.intp(inverse.ctypes.data))
+
+
+@compiled
+def _backward(rows: int, n: int, x: int, ldx: int, t: int, ld: int, inverse: Floats) -> None:
+    """X = X L⁻¹ for the lower triangle L at t, with its inverse diagonal given last to first."""
+    _forward(
+        rows, n, x + 8 * (n - 1) * ldx, -ldx, t + 8 * (n - 1) * (ld + 1), np.intp(-1), -ld, inverse
+    )
+
+
+@compiled
+def _choose_pivots(
+    x: Floats, k: int, table: Indices, poly: Floats, order: Indices, diagonals: Floats
+) -> bool:
     """Factor P, move the pivot nodes to the front, and leave W below the factors."""
     q, ld, p = len(table), poly.shape[1], np.intp(poly.ctypes.data)
     swaps = np.empty(q, np.int32)
@@ -36,17 +57,24 @@ def _choose_pivots(x: Floats, k: int, table: Indices, poly: Floats, order: Indic
     for j in range(q):
         if not abs(poly[j, j]) > _SMALLEST_PIVOT:
             return False
-        i = swaps[j] - 1
+        diagonals[_UPPER, j], i = 1.0 / poly[j, j], swaps[j] - 1
         order[i], order[j] = order[j], order[i]
         for axis in range(3):
             x[axis, i], x[axis, j] = x[axis, j], x[axis, i]
-    trsm(RIGHT, LOWER, N, UNIT, k - q, q, p, ld, p + 8 * q, ld)
+    _backward(k - q, q, p + 8 * q, ld, p, ld, diagonals[_ONES])
     return True
 
 
 @compiled
 def _factor_kernel(
-    x: Floats, k: int, q: int, power: int, poly: Floats, phi: Floats, mixed: Floats
+    x: Floats,
+    k: int,
+    q: int,
+    power: int,
+    poly: Floats,
+    phi: Floats,
+    mixed: Floats,
+    diagonals: Floats,
 ) -> bool:
     """Overwrite Φ₂₂ with the Cholesky factor of ZᵀΦZ = Φ₂₂ - WBᵀ - BWᵀ, B = Φ₂₁ - WΦ₁₁/2."""
     m, ld = k - q, phi.shape[1]
@@ -70,13 +98,24 @@ def _factor_kernel(
             gemm(N, T, m - j, n, q, -1.0, b + 8 * j, ld, w + 8 * j, ld, 1.0, corner, ld)
         for i in range(q, k):
             phi[i, i] += ridge
-        if potrf(m, reduced, ld) == 0:
+        if cholesky(phi, q, k, diagonals[_FORWARD]):
+            for i in range(m):
+                diagonals[_BACKWARD, i] = diagonals[_FORWARD, m - 1 - i]
             return True
     return False
 
 
 @compiled
-def _solve(n: int, k: int, q: int, poly: Floats, phi: Floats, pivotal: Floats, rhs: Floats) -> None:
+def _solve(
+    n: int,
+    k: int,
+    q: int,
+    poly: Floats,
+    phi: Floats,
+    diagonals: Floats,
+    pivotal: Floats,
+    rhs: Floats,
+) -> None:
     """From the weights on the pivot nodes alone, and Lφ in `rhs`, to all weights in `rhs`."""
     m, ld, lr = k - q, phi.shape[1], rhs.shape[1]
     w, f = np.intp(poly.ctypes.data) + 8 * q, np.intp(phi.ctypes.data)
@@ -84,8 +123,8 @@ def _solve(n: int, k: int, q: int, poly: Floats, phi: Floats, pivotal: Floats, r
     tail, factor = head + 8 * q * lr, f + 8 * q * (ld + 1)
     gemm(N, T, n, k, q, -1.0, base, lr, f, ld, 1.0, head, lr)
     gemm(N, T, n, m, q, -1.0, head, lr, w, ld, 1.0, tail, lr)
-    trsm(RIGHT, LOWER, T, N, n, m, factor, ld, tail, lr)
-    trsm(RIGHT, LOWER, N, N, n, m, factor, ld, tail, lr)
+    _forward(n, m, tail, lr, factor, ld, np.intp(1), diagonals[_FORWARD])
+    _backward(n, m, tail, lr, factor, ld, diagonals[_BACKWARD])
     for j in range(q):
         for r in range(n):
             rhs[j, r] = pivotal[j, r]
@@ -124,11 +163,12 @@ def solve_patches(
     dim, q, largest = nodes.shape[1], len(table), 0
     for patch in range(start, stop):
         largest = max(largest, member_starts[patch + 1] - member_starts[patch])
-    ld = (largest + 7) // 16 * 16 + 8  # an odd number of cache lines avoids conflict misses
+    ld = (largest + 15) // 16 * 16 + 8  # an odd number of cache lines avoids conflict misses
     x, order = np.zeros((3, ld)), np.empty(ld, np.int64)
     poly, mixed, phi = np.zeros((q, ld)), np.zeros((q, ld)), np.zeros((ld, ld))
     ops, powers = np.zeros((13, BATCH + 8)), np.zeros((3, degree + 3, BATCH + 8))
     pivotal, rhs = np.zeros((q, BATCH + 8)), np.zeros((ld, BATCH + 8))
+    diagonals, lr = np.ones((4, ld + q)), rhs.shape[1]
     p, base = np.intp(poly.ctypes.data), np.intp(pivotal.ctypes.data)
 
     for patch in range(start, stop):
@@ -147,9 +187,9 @@ def solve_patches(
         for axis in range(dim):
             for i in range(k):
                 x[axis, i] *= scale
-        if not _choose_pivots(x, k, table, poly, order):
+        if not _choose_pivots(x, k, table, poly, order, diagonals):
             continue
-        if not _factor_kernel(x, k, q, power, poly, phi, mixed):
+        if not _factor_kernel(x, k, q, power, poly, phi, mixed, diagonals):
             continue
 
         worst = 0.0
@@ -162,12 +202,13 @@ def solve_patches(
                     ops[term_slots[term], r] = coefficients[row, term] * factor
                 for axis in range(dim):
                     ops[10 + axis, r] = (points[row, axis] - centres[patch, axis]) * scale
-            apply_to_monomials(ops, n, table, degree, powers, pivotal)
-            trsm(RIGHT, UPPER, N, N, n, q, p, ld, base, BATCH + 8)
-            trsm(RIGHT, LOWER, N, UNIT, n, q, p, ld, base, BATCH + 8)
+            lanes = (n + 3) // 4 * 4  # the spare ones keep loops free of a scalar remainder
+            apply_to_monomials(ops, lanes, table, degree, powers, pivotal)
+            _forward(lanes, q, base, lr, p, np.intp(1), ld, diagonals[_UPPER])
+            _backward(lanes, q, base, lr, p, ld, diagonals[_ONES])
             worst = max(worst, _amplification(ops, n, pivotal, degree))
-            apply_to_kernel(x, k, ops, n, power, rhs)
-            _solve(n, k, q, poly, phi, pivotal, rhs)
+            apply_to_kernel(x, k, ops, lanes, power, rhs)
+            _solve(n, k, q, poly, phi, diagonals, pivotal, rhs)
             for r in range(n):
                 slot = task_slots[task + r]
                 for i in range(k):

@@ -67,7 +67,7 @@ def _differentiate(
     dim = checked.dim
     _require_one_size(method, cover, radius, dim)
     method = method.resolved(dim)
-    cloud = bounded_cloud(checked.points, checked.normals, np.empty(0, np.int64))
+    cloud = bounded_cloud(checked.points, checked.normals)
     # An array keeps a column for each of its rows, even if some were merged as duplicates.
     columns = checked.points if isinstance(nodes, Nodes) else checked.input_points
     at = columns if points is None else as_points(points, "points", dim)

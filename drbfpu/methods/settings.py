@@ -126,7 +126,7 @@ def _robust_defaults(method: Method, dim: int, degree: int) -> dict[str, Any]:
     if method.name == "rbf-fd":
         neighbours = max(2 * polynomials, 9 * dim - 4)
     else:
-        neighbours = 2 * polynomials + (20 if dim == 2 else 70)
-    leaf = ceil((method.neighbours or neighbours) / (4 if dim == 2 else 8))
-    kernel = f"phs{min(7, 2 * degree + 1)}"
+        neighbours = 2 * polynomials + (26 if dim == 2 else 70)
+    leaf = ceil((method.neighbours or neighbours) / (4.7 if dim == 2 else 8.8))
+    kernel = f"phs{min(9, 2 * degree + 1)}"
     return {"kernel": kernel, "weights": "nearest", "neighbours": neighbours, "leaf": leaf}

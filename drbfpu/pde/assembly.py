@@ -21,7 +21,7 @@ from drbfpu.methods.matrix import Assembler
 from drbfpu.methods.rbf_fd import StencilRadii
 from drbfpu.methods.settings import Method
 from drbfpu.methods.tasks import Functionals
-from drbfpu.pde.conditions import match
+from drbfpu.pde.conditions import match, reentrant_nodes
 from drbfpu.pde.data import row_coefficients, row_data
 from drbfpu.pde.problem import Problem
 from drbfpu.runtime import clock
@@ -97,7 +97,10 @@ def _lay_out(problem: Problem, method: Method, time: float | None) -> tuple[Clou
     rows, owners = _square_rows(problem, method, time)
     if method.recipe == "paper":
         return Cloud(nodes.points, nodes.points), rows
-    return bounded_cloud(nodes.points, nodes.normals, owners), rows
+    # At a re-entrant corner a face's normal runs along the other face, so take the bisector.
+    directions, corners = problem.normals[owners], reentrant_nodes(nodes)
+    directions[np.isin(owners, corners)] = nodes.normals[np.intersect1d(owners, corners)]
+    return bounded_cloud(nodes.points, nodes.normals, owners, directions), rows
 
 
 def _cover(problem: Problem, method: Method, cloud: Cloud) -> Cover:

@@ -77,14 +77,18 @@ def match(conditions: list[Robin], nodes: Nodes, strict: bool = True) -> tuple[I
         if len(creases.nodes):
             on_face = _applies(condition, nodes, at, probes, normals, parts)
         face_owner[(face_owner == EQUATION) & on_face] = index
-    # A flux condition that reaches only the rim of its face yields to those that own a face there.
-    for index, hit in enumerate(hits):
-        valued = isinstance(conditions[index], Dirichlet)
-        faces = np.flatnonzero(hit & (chosen[at] == EQUATION) & (valued | (face_owner == index)))
-        chosen[at[faces]], outward[at[faces]] = index, normals[faces]
-    for index, hit in enumerate(hits):
-        faces = np.flatnonzero(hit & (chosen[at] == EQUATION))
-        chosen[at[faces]], outward[at[faces]] = index, normals[faces]
+    # Where faces meet, a given value holds whatever the fluxes are, so it comes first. A flux
+    # condition that reaches only the rim of a face yields to those that own a face there.
+    valued = [isinstance(condition, Dirichlet) for condition in conditions]
+    rounds = [
+        [hit & (face_owner == n) & valued[n] for n, hit in enumerate(hits)],
+        [hit & ((face_owner == n) | valued[n]) for n, hit in enumerate(hits)],
+        hits,
+    ]
+    for claims in rounds:
+        for index, claim in enumerate(claims):
+            faces = np.flatnonzero(claim & (chosen[at] == EQUATION))
+            chosen[at[faces]], outward[at[faces]] = index, normals[faces]
 
     if len(bare := np.unique(at[chosen[at] == EQUATION])):
         raise InputError(
@@ -95,6 +99,14 @@ def match(conditions: list[Robin], nodes: Nodes, strict: bool = True) -> tuple[I
         if strict and not (chosen == index).any():
             raise InputError(_unused(index, condition, hits[index], points, parts))
     return chosen, outward
+
+
+def reentrant_nodes(nodes: Nodes) -> Indices:
+    """The nodes on corners and edges where the faces enclose more than a half turn."""
+    creases = nodes.creases
+    along = creases.probes - nodes.points[creases.nodes]
+    rising = np.einsum("ij,ij->i", along, nodes.normals[creases.nodes]) > 0
+    return np.unique(creases.nodes[rising])
 
 
 def _unused(index: int, condition: Robin, hit: Mask, points: Floats, parts: Any) -> str:
@@ -109,4 +121,5 @@ def _unused(index: int, condition: Robin, hit: Mask, points: Floats, parts: Any)
     if condition.part is not None and condition.part not in names:
         remedy = suggestion(condition.part, names) if names else "No part has a name."
         return f"{start} There is no part '{condition.part}'. {remedy}"
-    return f"{start} Correct its 'where', or remove it."
+    shown = f" ({condition.where})" if isinstance(condition.where, str) else ""
+    return f"{start} Correct its 'where'{shown}, or remove it."

@@ -27,7 +27,7 @@ class Interpolant:
         self, nodes: Nodes, owners: Indices, ghosts: Floats, values: Floats, method: Method
     ) -> None:
         self._nodes, self._values, self._method = nodes, values, method.resolved(nodes.dim)
-        bare = bounded_cloud(nodes.points, nodes.normals, owners[:0])
+        bare = bounded_cloud(nodes.points, nodes.normals)
         sites = np.vstack([bare.sites, bare.sites[owners]])
         self._cloud = Cloud(np.vstack([nodes.points, ghosts]), sites, bare.walls)
         self._cover = node_cover(self._cloud, len(nodes), self._method)

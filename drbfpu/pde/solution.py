@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,8 @@ class Solution:
     _ghost_owners: Indices
     _ghost_points: Floats
     _ghost_values: Floats
+    # Wall time of each phase of the solve; those of the setup are the system's.
+    seconds: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -57,7 +59,8 @@ class Solution:
         }
         ghosts = system.rows.nodes[count:size], system.points[count:], result.values[count:]
         state = result.times, result.frames, system
-        return cls(problem.nodes, result.values[:count], method, statistics, *state, *ghosts)
+        values = result.values[:count]
+        return cls(problem.nodes, values, method, statistics, *state, *ghosts, result.seconds)
 
     @property
     def error(self) -> float | None:
