@@ -25,7 +25,7 @@ def gridded_cover(domain: Domain, spacing: float, overlap: float) -> Cover:
         for middle, count in zip((low + high) / 2, counts, strict=True)
     ]
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, domain.dim)
-    inner = grid[domain.distance(grid) < -step / 2]
+    inner = grid[domain.distance(grid) < -1e-9 * step]
     centres = np.vstack([inner, domain.boundary(step).points])
     cover = Cover(centres, enlarged_near_boundary(domain, centres, overlap * step, step))
     cover.on_boundary = np.arange(len(centres)) >= len(inner)
