@@ -24,7 +24,7 @@ class PatchError(InputError, NumericalError):
 
 
 class InputWarning(UserWarning):
-    """The input was repaired."""
+    """The input was repaired, or its nodes do not resolve the solution."""
 
 
 def suggestion(name: str, valid: Collection[str]) -> str:

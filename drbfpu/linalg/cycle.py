@@ -83,9 +83,9 @@ def _ascend(
         x[row] += _row_sum(p0, p1, p2, row, coarse)
     for _ in range(sweeps):
         for back in range(len(x)):
-            row = np.uint64(len(x) - 1 - back)
-            known = rhs[row] - _row_sum(l0, l1, l2, np.int64(row), x)
-            x[row] = (known - _row_sum(u0, u1, u2, np.int64(row), x)) * inverse_diagonal[row]
+            row = len(x) - 1 - back
+            known = rhs[row] - _row_sum(l0, l1, l2, row, x)
+            x[row] = (known - _row_sum(u0, u1, u2, row, x)) * inverse_diagonal[row]
 
 
 def _padded(matrix: csr_array, side: int, diagonal: Floats) -> tuple[Indices, Indices, Any]:

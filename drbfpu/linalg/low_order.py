@@ -41,7 +41,7 @@ def _fit(
     basis: Floats, size: int, count: int, prior: Floats, moments: Floats,
     gram: Floats, dual: Floats, active: Floats, weights: Floats,
 ) -> float:  # fmt: skip
-    """The w ≥ 0 of least Σ w²/prior with basis @ w ≈ moments, by active sets. Returns the misfit."""
+    """The w ≥ 0 of least Σ w²/prior with basis @ w ≈ moments. Returns the misfit."""
     for j in range(count):
         active[j] = prior[j]
     for sweep in range(count):

@@ -101,7 +101,8 @@ class Problem:
             if not isinstance(self.exact, str):
                 raise InputError("The exact solution gets differentiated. Give it as a formula.")
             return
-        data = [self.source, self.time and self.time.initial, *(c.value for c in self.boundary)]
+        initial = self.time.initial if self.time else None
+        data = [self.source, initial, *(condition.value for condition in self.boundary)]
         if any(map(is_exact, data)) or (self.time and self.time.start == "exact"):
             raise InputError("A value is 'exact', but there is no exact solution. Give 'exact'.")
         if self.time and self.time.initial is None:
@@ -117,6 +118,7 @@ class Problem:
         self, method: Method | str | None = None, solver: Solver | str | None = None
     ) -> "Solution":
         """The solution, whose residual has been checked; or a NumericalError."""
+        from drbfpu.pde.notches import check_notches
         from drbfpu.pde.solution import Solution
         from drbfpu.pde.solving import solve_system
 
@@ -126,6 +128,7 @@ class Problem:
         system = self.assemble(method)
         middle = perf_counter()
         result = solve_system(self, system, solver, method)
+        check_notches(self, method, solver, result.values[: len(self.nodes)])
         return Solution.of(self, method, system, result, middle - start, perf_counter() - middle)
 
 
