@@ -5,6 +5,7 @@ import numpy as np
 from drbfpu.arrays import Floats, Indices
 from drbfpu.cover.cloud import Cloud, nearest, search_tree
 from drbfpu.cover.cover import Cover
+from drbfpu.cover.grading import MILD, STRONG
 from drbfpu.cover.leaves import centroids, split_into_leaves
 from drbfpu.errors import PatchError, place
 
@@ -20,11 +21,23 @@ def _around(cloud: Cloud, centres: Floats, neighbours: int) -> Cover:
     return cover
 
 
-def density_cover(cloud: Cloud, node_count: int, neighbours: int, leaf: float) -> Cover:
-    """The nearest `neighbours` points of the centroid of each leaf of the nodes."""
+def density_cover(
+    cloud: Cloud, node_count: int, neighbours: int, leaf: float, grading: Floats | None = None
+) -> Cover:
+    """The nearest `neighbours` points of the centroid of each leaf. Graded leaves are small."""
     nodes = cloud.points[:node_count]
-    centres = centroids(nodes, split_into_leaves(nodes, leaf))
-    return _around(cloud, cloud.sites_of(centres), neighbours)
+    parts = [(nodes, leaf)]
+    if grading is not None:
+        kind = np.digitize(grading, (MILD, STRONG))
+        parts = [(nodes[kind == n], size) for n, size in enumerate((leaf, max(leaf / 4, 1), 1))]
+    centres = np.vstack([centroids(x, split_into_leaves(x, size)) for x, size in parts if len(x)])
+    sites = cloud.sites_of(centres)
+    if cloud.walls:
+        # A centroid may fall in a gap and see both its sides. A node's site is surely on one.
+        distance, closest = cloud.tree.query(centres)
+        doubtful = cloud.walls.near(centres, 2 * distance)
+        sites[doubtful] = cloud.sites[closest[doubtful]]
+    return _around(cloud, sites, neighbours)
 
 
 def _homes(cover: Cover, cloud: Cloud, points: Floats, sites: Floats) -> tuple[Indices, Floats]:

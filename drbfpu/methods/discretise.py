@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 from scipy.sparse import csr_array
 
-from drbfpu.arrays import Indices
+from drbfpu.arrays import Floats, Indices
 from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.cover import Cover
 from drbfpu.cover.density import density_cover
@@ -35,10 +35,13 @@ def require_carrier(count: int, dim: int, method: Method, order: int) -> None:
         )
 
 
-def node_cover(cloud: Cloud, node_count: int, method: Method) -> Cover:
+def node_cover(
+    cloud: Cloud, node_count: int, method: Method, grading: Floats | None = None
+) -> Cover:
     """The robust recipe's cover, sized for this method."""
     assert method.neighbours is not None
-    return density_cover(cloud, node_count, method.neighbours, method.leaf or method.neighbours)
+    leaf = method.leaf or method.neighbours
+    return density_cover(cloud, node_count, method.neighbours, leaf, grading)
 
 
 def discretise(

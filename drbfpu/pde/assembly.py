@@ -105,13 +105,13 @@ def _lay_out(problem: Problem, method: Method, time: float | None) -> tuple[Clou
 
 def _cover(problem: Problem, method: Method, cloud: Cloud) -> Cover:
     if method.overlap is None:
-        return node_cover(cloud, len(problem.nodes), method)
+        return node_cover(cloud, len(problem.nodes), method, problem.grading(method))
     return gridded_cover(*_uniform(problem, "The paper recipe"), method.overlap)
 
 
 def build_cover(problem: Problem, method: Method) -> Cover:
     """The cover that `assemble` would make. RBF-FD has no use for it."""
-    method = method.resolved(problem.nodes.dim)
+    method = problem.resolved(method)
     return _cover(problem, method, _lay_out(problem, method, _first_time(problem))[0])
 
 
@@ -139,7 +139,7 @@ def assemble(
 ) -> System:
     """The system at this time; that of a transient problem is by default at its first step."""
     start, seconds = perf_counter(), dict[str, float]()
-    method = method.resolved(problem.nodes.dim)
+    method = problem.resolved(method)
     first = _first_time(problem)
     time = first if time is None else time
     with clock(seconds, "cover"):

@@ -1,12 +1,13 @@
 """A linear boundary-value problem, steady or transient."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 from numbers import Integral, Real
 from time import perf_counter
 from typing import TYPE_CHECKING
 
+from drbfpu.arrays import Floats
 from drbfpu.errors import InputError, require_choice
 from drbfpu.formula.field import Field
 from drbfpu.formula.operator import parse_operator
@@ -94,6 +95,7 @@ class Problem:
                 "boundary is too much for it. Add diffusion, as in -0.01*laplacian(u)."
             )
         self._require_data()
+        self._gradings: dict[float, Floats] = {}
         self.conditions, self.normals = match(self.boundary, nodes)
 
     def _require_data(self) -> None:
@@ -108,6 +110,26 @@ class Problem:
         if self.time and self.time.initial is None:
             raise InputError("A transient problem needs its initial state. Give 'initial'.")
 
+    def grading(self, method: Method) -> Floats | None:
+        """How much the spacing changes within a patch, at each node; None if it hardly does."""
+        from drbfpu.cover.grading import MILD, grading
+
+        if self.nodes.spacing is not None or method.recipe != "robust":
+            return None
+        leaf = Method(degree=method.degree).resolved(self.nodes.dim).leaf or 1
+        if leaf not in self._gradings:
+            self._gradings[leaf] = grading(self.nodes.points, leaf)
+        return self._gradings[leaf] if self._gradings[leaf].max() >= MILD else None
+
+    def resolved(self, method: Method) -> Method:
+        """The method with its defaults for these nodes."""
+        from drbfpu.cover.grading import STRONG
+
+        full = method.resolved(self.nodes.dim)
+        if method.kernel is not None or (grading := self.grading(full)) is None:
+            return full
+        return replace(full, kernel=f"phs{min(full.power, 5 if grading.max() >= STRONG else 7)}")
+
     def assemble(self, method: Method | str | None = None) -> System:
         """The discrete system, as SciPy matrices."""
         from drbfpu.pde.assembly import assemble
@@ -118,17 +140,17 @@ class Problem:
         self, method: Method | str | None = None, solver: Solver | str | None = None
     ) -> "Solution":
         """The solution, whose residual has been checked; or a NumericalError."""
-        from drbfpu.pde.notches import check_notches
+        from drbfpu.pde.second_opinion import confirm
         from drbfpu.pde.solution import Solution
         from drbfpu.pde.solving import solve_system
 
-        method = _method(method).resolved(self.nodes.dim)
         solver = solver if isinstance(solver, Solver) else Solver(solver or "auto")
         start = perf_counter()
+        method = self.resolved(_method(method))
         system = self.assemble(method)
         middle = perf_counter()
         result = solve_system(self, system, solver, method)
-        check_notches(self, method, solver, result.values[: len(self.nodes)])
+        confirm(self, method, solver, result.values[: len(self.nodes)])
         return Solution.of(self, method, system, result, middle - start, perf_counter() - middle)
 
 

@@ -1,4 +1,4 @@
-"""A singular solution at a re-entrant corner is never returned as if it were accurate."""
+"""A solution spoilt by a notch or by steep grading is never returned as if it were accurate."""
 
 import warnings
 
@@ -7,7 +7,7 @@ import pytest
 
 import drbfpu
 from drbfpu import Dirichlet, Neumann
-from drbfpu.pde.notches import notch_nodes
+from drbfpu.pde.second_opinion import notch_nodes
 
 FACES = "x >= 0 and x < 1 - 1e-9 and abs(y) < 0.9999"
 
@@ -42,7 +42,7 @@ def test_a_large_error_at_a_notch_is_reported(degrees, seed, bare_cloud):
 @pytest.mark.filterwarnings("ignore:The solution is not resolved")
 def test_grading_towards_a_wide_notch_reduces_the_error():
     errors = []
-    for size in ({"count": 3000}, {"spacing": "0.0001 + 0.1*sqrt(x^2 + y^2)"}):
+    for size in ({"count": 3000}, {"spacing": "0.0001 + 0.1*hypot(x, y)"}):
         nodes, mode = notched(89, **size)
         problem = drbfpu.Problem(nodes, boundary=[Neumann(0, where=FACES), Dirichlet(mode)])
         errors.append(np.abs(problem.solve().values - mode(*nodes.points.T)).max())
@@ -63,3 +63,38 @@ def test_convex_corners_and_resolved_holes_cost_no_second_solve():
     plate = drbfpu.Box((0, 0), (1, 1)) - drbfpu.Disk((0.5, 0.5), 0.2)
     problem = drbfpu.Problem(drbfpu.generate_nodes(plate, count=1000), boundary=Neumann(0))
     assert not len(notch_nodes(problem))
+
+
+def graded(domain, slope, seed):
+    """A harmonic function on nodes whose spacing grows a hundredfold from the centre."""
+    radius = "hypot(x, y)" if domain == "disk" else "sqrt(x^2 + y^2 + z^2)"
+    largest = 0.1 if domain == "disk" else 0.25
+    spacing = f"min({largest}, {largest / 100} + {slope}*{radius})"
+    nodes = drbfpu.generate_nodes(drbfpu.named_domain(domain), spacing=spacing, seed=seed)
+    x, y = nodes.points.T[:2]
+    return drbfpu.Problem(nodes, boundary=Dirichlet("exp(x)*sin(y)")), np.exp(x) * np.sin(y)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("domain", "slope"), [("disk", 0.1), ("disk", 0.3), ("ball", 0.35)])
+def test_steep_grading_keeps_the_accuracy(domain, slope, seed):
+    problem, exact = graded(domain, slope, seed)
+    assert np.abs(problem.solve().values - exact).max() < (1e-4 if domain == "disk" else 1e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_grading_too_steep_to_solve_on_is_reported(seed):
+    problem, exact = graded("disk", 0.7, seed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", drbfpu.InputWarning)
+        try:
+            assert np.abs(problem.solve().values - exact).max() < 0.01
+        except (drbfpu.InputWarning, drbfpu.NumericalError) as report:
+            assert "steeply graded" in str(report)
+
+
+def test_scattered_nodes_do_not_pass_for_graded():
+    disk = drbfpu.generate_nodes(drbfpu.named_domain("disk"), count=3000, kind="halton")
+    problem = drbfpu.Problem(drbfpu.Nodes(disk.points, disk.normals), boundary=Dirichlet(0))
+    assert problem.grading(drbfpu.Method()) is None

@@ -1,8 +1,8 @@
-"""A second opinion on problems with a flux condition in a notch or at the tip of a crack.
+"""A second discretisation for problems in which the first may be wrong with a tiny residual.
 
-Their solutions are usually singular there. Collocation then leaves a false source at the tip,
-which spoils the solution far from it while the residual stays tiny. Its strength is erratic, so
-another kernel and degree expose it.
+A flux condition in a notch or at the tip of a crack usually makes the solution singular, and
+collocation leaves a false source there. Steeply graded nodes can make the rows unstable. Both
+faults are erratic, so another method, kernel and degree expose them.
 """
 
 import warnings
@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices
+from drbfpu.cover.grading import STEEP
 from drbfpu.errors import InputWarning, NumericalError, place
 from drbfpu.linalg.settings import Solver
 from drbfpu.methods.settings import Method
@@ -21,7 +22,6 @@ from drbfpu.pde.solving import solve_system
 
 _SHARP = np.cos(np.radians(40))  # between the normals of neighbouring nodes
 _NOTABLE, _GROSS = 2e-3, 0.2  # differences, relative to the range of the solution
-_REMEDY = "Round the corner off, and refine the nodes towards it with a 'spacing' formula."
 
 
 def notch_nodes(problem: Problem) -> Indices:
@@ -38,11 +38,24 @@ def notch_nodes(problem: Problem) -> Indices:
     return free[(facing & ((own * others).sum(axis=2) < _SHARP)).any(axis=1)]
 
 
-def check_notches(problem: Problem, method: Method, solver: Solver, values: Floats) -> None:
+def _doubts(problem: Problem, method: Method) -> tuple[Indices, str, str]:
+    """The nodes at which the solution is in doubt, what is there, and the remedy."""
+    grading = problem.grading(method)
+    if grading is not None and grading.max() >= STEEP:
+        remedy = "Let the spacing grow by at most 0.1 for each unit of distance."
+        return np.flatnonzero(grading >= STEEP), "steeply graded nodes", remedy
+    remedy = "Round the corner off, and refine the nodes towards it with a 'spacing' formula."
+    return notch_nodes(problem), "re-entrant corner", remedy
+
+
+def confirm(problem: Problem, method: Method, solver: Solver, values: Floats) -> None:
     """Warn if a second discretisation gives other values; refuse if they are grossly different."""
-    if problem.exact is not None or not len(notches := notch_nodes(problem)):
+    if problem.exact is not None:
         return
-    other = Method(kernel="phs5", degree=4 if method.degree == 3 else 3)
+    doubtful, cause, remedy = _doubts(problem, method)
+    if not len(doubtful):
+        return
+    other = Method("rbf-fd", kernel="phs5", degree=4 if method.degree == 3 else 3)
     try:
         second = solve_system(problem, assemble(problem, other), solver, other).values
     except NumericalError:
@@ -51,11 +64,11 @@ def check_notches(problem: Problem, method: Method, solver: Solver, values: Floa
     share = difference.max() / max(np.ptp(values), 1e-3 * np.abs(values).max(), 1e-300)
     if share <= _NOTABLE:
         return
-    worst = problem.nodes.points[notches[difference[notches].argmax()]]
+    worst = problem.nodes.points[doubtful[difference[doubtful].argmax()]]
     finding = f"differs by {100 * share:.1f} % of its range" if share < np.inf else "fails"
     message = (
-        f"The solution is not resolved at the re-entrant corner near {place(worst)}: a second "
-        f"discretisation {finding}. {_REMEDY}"
+        f"The solution is not resolved at the {cause} near {place(worst)}: a second "
+        f"discretisation {finding}. {remedy}"
     )
     if share > _GROSS:
         raise NumericalError(message)

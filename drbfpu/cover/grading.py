@@ -1,0 +1,31 @@
+"""How fast the spacing of the nodes changes.
+
+Where it changes much within a patch, the rows of off-centre points are unstable, and so are
+kernels of high power, as splines of high order are on a geometric mesh.
+"""
+
+import numpy as np
+
+from drbfpu.arrays import Floats
+from drbfpu.cover.cloud import nearest, search_tree
+from drbfpu.cover.leaves import centroids, split_into_leaves
+
+# From the first two on, leaves shrink and the default kernel's power falls. From the last on,
+# results get a second opinion.
+MILD, STRONG, STEEP = 1.5, 2.2, 3.5
+
+
+def grading(points: Floats, leaf: float) -> Floats:
+    """For each point, the largest over the least spacing among its leaf and those next to it."""
+    dim, result = points.shape[1], np.ones(len(points))
+    if len(points) < 30 * (ring := 2 * dim + 3):
+        return result
+    leaves = split_into_leaves(points, min(leaf, len(points) / (5 * ring)))
+    spacing = nearest(search_tree(points), points.take(leaves.items, axis=0), dim + 1)[0]
+    level = np.add.reduceat(np.log(spacing), leaves.starts[:-1]) / leaves.sizes
+    centres = centroids(points, leaves)
+    near = nearest(search_tree(centres), centres, ring)[1]
+    # Averaging keeps the scatter of random nodes from passing for a trend.
+    level = level[near].mean(axis=1)
+    result[leaves.items] = np.exp(np.ptp(level[near], axis=1))[leaves.owners]
+    return result
