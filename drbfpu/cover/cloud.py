@@ -37,9 +37,11 @@ def nearest(tree: KDTree, points: Floats, count: int) -> tuple[Floats, Indices]:
 def within(tree: KDTree, centres: Floats, radii: Floats) -> Groups:
     """The tree's points in each ball, rim included."""
     sizes, pieces = np.empty(len(centres), np.int64), {}
+    # Far from the origin, the rounding of the coordinates outweighs that of the distance.
+    reach = RIM * radii + 2 * np.spacing(np.abs(centres).max(axis=1))
 
     def search(start: int, stop: int) -> None:
-        found = tree.query_ball_point(centres[start:stop], RIM * radii[start:stop])
+        found = tree.query_ball_point(centres[start:stop], reach[start:stop])
         sizes[start:stop] = list(map(len, found))
         pieces[start] = np.fromiter(chain.from_iterable(found), np.int32, sizes[start:stop].sum())
 

@@ -29,7 +29,7 @@ def _retreat(origins: Floats, normals: Floats, distance: Floats, boundary: KDTre
 def bounded_cloud(
     points: Floats, normals: Floats, owners: Indices | None = None, directions: Floats | None = None
 ) -> Cloud:
-    """The nodes, a ghost in each direction from each of `owners`, and the walls that the normals reveal."""
+    """The nodes, a ghost for each of `owners`, and the walls that the normals reveal."""
     on_boundary = np.flatnonzero(np.einsum("ij,ij->i", normals, normals))
     if len(on_boundary) < 2:
         return Cloud(points, points)

@@ -16,13 +16,14 @@ from drbfpu.arrays import Floats, Indices, Mask
 
 _OPPOSED = -0.5  # normals of a gap that opens by less than 60°
 _GAP_PROBES = (0.5, 2.0, 5.0)  # in boundary spacings; they find gaps up to twice as wide
-_DISC_RADIUS = 0.8  # in boundary spacings
+# In boundary spacings, by dimension. Scattered discs on a surface need more to leave no holes.
+_DISC_RADIUS = {2: 0.8, 3: 1.1}
 SITE_DEPTH = 0.25  # in boundary spacings: how far inside we stand to look from a boundary point
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _crossings(a: Floats, b: Floats, discs: Floats) -> int:
-    """Bit 1 if the segment ab leaves through a disc (centre, normal, radius), bit 2 if it enters."""
+    """Bit 1 if segment ab leaves through a disc (centre, normal, radius), bit 2 if it enters."""
     dim, found = len(a), 0
     for disc in range(len(discs)):
         height_a = height_b = 0.0
@@ -54,7 +55,7 @@ def _hidden(a: Floats, targets: Floats, bends: Floats, discs: Floats, out: Mask)
 
 
 def _bends(origin: Floats, targets: Floats) -> Floats:
-    """Points beside the middle of each segment; a path through one is at most 1.28 times as long."""
+    """Points beside each segment's middle; a path through one is at most 1.28 times as long."""
     chord = targets - origin
     if len(origin) == 2:
         sideways = [chord[:, ::-1] * (1, -1)]
@@ -74,6 +75,27 @@ def surface_spacing(points: Floats, normals: Floats, tree: KDTree) -> Floats:
     alike = np.einsum("ij,ikj->ik", normals, normals[near]) > _OPPOSED
     rank = np.minimum((np.cumsum(alike, axis=1) < ring).sum(axis=1), distance.shape[1] - 1)
     return distance[np.arange(len(points)), rank]
+
+
+def _squared_off(discs: Floats, tree: KDTree) -> Floats:
+    """The discs, with one in the plane of each face in place of that of a node on a convex edge.
+
+    Such a node's own disc is tilted: it leaves a strip of each face open, and juts across a slit.
+    """
+    dim = tree.m
+    points, normals = discs[:, :dim], discs[:, dim:-1]
+    distance, near = tree.query(points, list(range(2, min(20 * dim - 34, tree.n) + 1)))
+    offsets = points[:, None] - points[near]
+    in_plane = np.abs((offsets * normals[near]).sum(axis=2)) < 0.1 * distance
+    convex = (offsets * normals[:, None]).sum(axis=2) > 0.3 * distance
+    alike = (normals[near] * normals[:, None]).sum(axis=2) > 0
+    beside = in_plane & convex & alike
+    # A corner takes its planes from the faces, not from the edges that run into it.
+    node, rank = np.nonzero(beside & ~beside.any(axis=1)[near])
+    faces = normals[near[node, rank]]
+    distinct = np.unique(np.column_stack([node, np.rint(4 * faces)]), axis=0, return_index=True)[1]
+    flush = np.column_stack([points[node], faces, discs[node, -1]])[distinct]
+    return np.vstack([np.delete(discs, node, axis=0), flush])
 
 
 @dataclass(frozen=True)
@@ -99,8 +121,9 @@ class Walls:
             facing[node[gap]] = facing[other[gap]] = True
         if not facing.any():
             return None
-        discs = np.column_stack([points, normals, _DISC_RADIUS * spacing])
-        return cls(discs, tree, KDTree(points[facing]))
+        discs = np.column_stack([points, normals, _DISC_RADIUS[tree.m] * spacing])
+        discs = _squared_off(discs, tree)
+        return cls(discs, KDTree(discs[:, : tree.m]), KDTree(points[facing]))
 
     def near(self, points: Floats, reach: Floats) -> Indices:
         """The points that have a gap within their reach."""
@@ -109,19 +132,25 @@ class Walls:
 
     def sites(self, points: Floats) -> Floats:
         """The points, with those on or just beyond the boundary moved a little inside."""
-        dim, sites = points.shape[1], points.copy()
-        bound = 6 * self.discs[:, -1].max()
+        sites, bound = points.copy(), 6 * self.discs[:, -1].max()
         close = np.flatnonzero(self.tree.query(points, distance_upper_bound=bound)[0] < np.inf)
-        distance, near = self.tree.query(points[close], list(range(1, min(4, self.tree.n) + 1)))
+        for _ in range(points.shape[1]):  # once for each face that meets at a corner
+            steps = self._steps_inside(sites[close])
+            sites[close] += steps
+            close = close[steps.any(axis=1)]
+        return sites
+
+    def _steps_inside(self, points: Floats) -> Floats:
+        dim = points.shape[1]
+        distance, near = self.tree.query(points, list(range(1, min(6 * dim - 6, self.tree.n) + 1)))
         discs = self.discs[near]
-        height = ((points[close, None] - discs[..., :dim]) * discs[..., dim:-1]).sum(axis=2)
+        height = ((points[:, None] - discs[..., :dim]) * discs[..., dim:-1]).sum(axis=2)
         # In a thin slit the nearest node may be on the far side, so go by the nearest disc.
         beside = np.sqrt(np.maximum(distance**2 - height**2, 0)) - discs[..., -1]
-        choice = np.arange(len(close)), np.hypot(height, np.maximum(beside, 0)).argmin(axis=1)
+        choice = np.arange(len(points)), np.hypot(height, np.maximum(beside, 0)).argmin(axis=1)
         disc = discs[choice]
-        shift = np.maximum(height[choice] + SITE_DEPTH / _DISC_RADIUS * disc[:, -1], 0)
-        sites[close] -= (shift * (beside[choice] < 0))[:, None] * disc[:, dim:-1]
-        return sites
+        shift = np.maximum(height[choice] + SITE_DEPTH / _DISC_RADIUS[dim] * disc[:, -1], 0)
+        return -(shift * (beside[choice] < 0))[:, None] * disc[:, dim:-1]
 
     def hidden(self, origin: Floats, targets: Floats) -> Mask:
         """Which targets cannot be seen from the origin. All are sites, not boundary points."""

@@ -119,7 +119,7 @@ def shepard_derivatives(weights: str, cover: Cover, points: Floats, shares: Shar
     inverse = 1 / cover.radii[patch]
 
     def summed(values: Floats) -> Floats:
-        return np.bincount(point, values, len(points))[point]
+        return np.bincount(point, values, len(points)).astype(float, copy=False)[point]
 
     # Differentiating wS = ψ avoids the quotient rule's powers of S.
     total, gradient = summed(psi), [slope * inverse * offsets[:, i] for i in range(dim)]

@@ -6,8 +6,11 @@ A dense border would spoil sparse factors and multigrid, so it is eliminated: a 
 node makes A regular, and the solution of that system which vanishes at the node solves ours.
 """
 
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array, vstack
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.linalg.checked import CheckedSolver
@@ -26,105 +29,148 @@ def regular_solver(
 
 def floating_pieces(system: System) -> list[Indices]:
     """The unknowns of each connected piece whose rows all annihilate constants."""
-    size = system.matrix.shape[1]
     if system.work.get("value_rows") == np.count_nonzero(~system.rows.of_equation):
-        return []
+        return []  # every boundary row gives a value
     from scipy.sparse.csgraph import connected_components
 
-    matrix = system.matrix if system.matrix.shape[0] == size else system.matrix[:size]
+    rows, size = system.matrix.shape
+    matrix = system.matrix if rows == size else system.matrix[:size]
     labels = connected_components(matrix, connection="strong")[1]
-    magnitude = np.maximum.reduceat(matrix.data, matrix.indptr[:-1])
-    magnitude = np.maximum(magnitude, -np.minimum.reduceat(matrix.data, matrix.indptr[:-1]))
+    # The largest magnitude in each row, without a copy of the matrix.
+    data, starts = matrix.data, matrix.indptr[:-1]
+    largest = np.maximum(np.maximum.reduceat(data, starts), -np.minimum.reduceat(data, starts))
     pieces = []
     for label in np.flatnonzero(np.bincount(labels) > 1):
         inside = labels == label
-        if (np.abs(matrix @ inside.astype(float)) <= 1e-12 * magnitude)[inside].all():
+        annihilates = np.abs(matrix @ inside.astype(float)) <= 1e-12 * largest
+        if annihilates[inside].all():
             pieces.append(np.flatnonzero(inside))
     return pieces
 
 
-class FloatingSolver:
+class _Piece(NamedTuple):
+    unknowns: Indices
+    nodes: Indices  # the unknowns that are not ghosts
+    pin: int  # the node at which the regular system fixes the constant
+
+
+def _piece(system: System, unknowns: Indices) -> _Piece:
+    """The pin is near the middle and has a typical diagonal, so it is not a crowded node."""
+    free = unknowns[system.rows.of_equation[unknowns]]
+    offsets = system.points[free] - system.points[free].mean(axis=0)
+    near = free[np.argsort((offsets**2).sum(axis=1))[:9]]
+    diagonal = np.abs([system.matrix[node, node] for node in near])
+    pin = int(near[np.argsort(diagonal)[len(near) // 2]])
+    return _Piece(unknowns, unknowns[unknowns < system.node_count], pin)
+
+
+class FloatingSolver(ABC):
     """Gives the solution with zero mean over the nodes of each piece, and keeps λ in `defects`."""
 
-    def __init__(
-        self, system: System, pieces: list[Indices], solver: Solver, solves: int = 1
-    ) -> None:
-        self._pieces, self._node_count = pieces, system.node_count
-        matrix, equation = system.matrix, system.rows.of_equation
-        self._pins = [self._central(system, piece[equation[piece]]) for piece in pieces]
-        if matrix.shape[0] == matrix.shape[1]:
-            matrix = matrix.copy()
-            for pin in self._pins:
-                span = slice(matrix.indptr[pin], matrix.indptr[pin + 1])
-                row = matrix.data[span]
-                row[matrix.indices[span] == pin] *= 2
-            self._border = equation.astype(float)
-        else:
-            from scipy.sparse import eye_array, vstack
-
-            # In least squares one more row fixes each constant, and costs no residual.
-            pinned = eye_array(matrix.shape[1], format="csr")[self._pins]
-            matrix = vstack([matrix, pinned], format="csr")
-            self._border = np.r_[equation, np.zeros(len(pieces))]
-        self.inner = regular_solver(matrix, system, solver, solves + 1)
-        self._extra = matrix.shape[0] - len(equation)
-        self._response = self.inner.solve(self._border)
-        self._duals = (
-            [self._dual(system, piece, pin) for piece, pin in zip(pieces, self._pins, strict=True)]
-            if self._extra
-            else []
-        )
+    def __init__(self, system: System, pieces: list[Indices], solver: Solver, solves: int) -> None:
+        self._pieces = [_piece(system, unknowns) for unknowns in pieces]
+        self.inner = regular_solver(self._pinned(system.matrix), system, solver, solves + 1)
+        # What λ = 1 does to the solution. The pieces are apart, so one solve serves them all.
+        self._response = self._solve_pinned(system.rows.of_equation.astype(float))
         self.defects = np.zeros(len(pieces))
 
-    @staticmethod
-    def _central(system: System, nodes: Indices) -> int:
-        """Of the nodes nearest the middle, the one with the weakest diagonal: none that is crowded."""
-        offsets = system.points[nodes] - system.points[nodes].mean(axis=0)
-        near = nodes[np.argsort((offsets**2).sum(axis=1))[:9]]
-        diagonal = np.abs([system.matrix[node, node] for node in near])
-        return int(near[np.argsort(diagonal)[len(near) // 2]])
+    @abstractmethod
+    def _pinned(self, matrix: csr_array) -> csr_array:
+        """The matrix, made regular at the pins."""
 
-    def _dual(self, system: System, piece: Indices, pin: int) -> Floats:
-        """In least squares, λ is this vector's product with the data."""
-        border = (
-            self._border
-            * np.r_[
-                system.mass @ np.isin(np.arange(len(system.points)), piece), np.zeros(self._extra)
-            ]
-        )
-        scale = self.inner.scale[: len(system.rhs)]
-        misfit = scale * (border[: len(scale)] - system.matrix @ self.inner.solve(border))
-        return scale * misfit / (misfit @ misfit)
+    @abstractmethod
+    def _solve_pinned(self, rhs: Floats) -> Floats:
+        """The solution of the regular system."""
+
+    @abstractmethod
+    def _defects(self, rhs: Floats, x: Floats) -> Floats:
+        """Each piece's λ, given the data and their solution of the regular system."""
+
+    @abstractmethod
+    def _solve_back(self, rhs: Floats, loads: Floats) -> Floats:
+        """The transpose of `_solve_pinned` at `rhs`, less that of `_defects` at `loads`."""
 
     def solve(self, rhs: Floats, guess: Floats | None = None, transposed: bool = False) -> Floats:
-        return self._solve_transposed(rhs) if transposed else self._solve(rhs)
-
-    def _solve(self, rhs: Floats) -> Floats:
-        x = self.inner.solve(np.r_[rhs, np.zeros(self._extra)])
-        for n, (piece, pin) in enumerate(zip(self._pieces, self._pins, strict=True)):
-            self.defects[n] = self._duals[n] @ rhs if self._extra else x[pin] / self._response[pin]
-            x[piece] -= self.defects[n] * self._response[piece]
-            x[piece] -= x[piece[piece < self._node_count]].mean()
+        """The map from data to solution, or its transpose, times `rhs`."""
+        if transposed:
+            rhs = rhs.copy()
+            for unknowns, nodes, _ in self._pieces:
+                rhs[nodes] -= rhs[unknowns].sum() / len(nodes)
+            loads = [rhs[piece.unknowns] @ self._response[piece.unknowns] for piece in self._pieces]
+            return self._solve_back(rhs, np.array(loads))
+        x = self._solve_pinned(rhs)
+        self.defects = self._defects(rhs, x)
+        for (unknowns, nodes, _), defect in zip(self._pieces, self.defects, strict=True):
+            x[unknowns] -= defect * self._response[unknowns]
+            x[unknowns] -= x[nodes].mean()
         return x
 
-    def _solve_transposed(self, rhs: Floats) -> Floats:
-        rhs, shift = rhs.copy(), 0.0
-        for n, (piece, pin) in enumerate(zip(self._pieces, self._pins, strict=True)):
-            nodes = piece[piece < self._node_count]
-            rhs[nodes] -= rhs[piece].sum() / len(nodes)
-            load = rhs[piece] @ self._response[piece]
-            if self._extra:
-                shift = shift + load * self._duals[n]
-            else:
-                rhs[pin] -= load / self._response[pin]
-        y = self.inner.solve(rhs, transposed=True)
-        return y[: len(y) - self._extra] - shift
+    @property
+    def _pins(self) -> list[int]:
+        return [piece.pin for piece in self._pieces]
 
 
-def steady_solver(
-    system: System, solver: Solver, solves: int = 1
-) -> CheckedSolver | LeastSquares | FloatingSolver:
+class _Square(FloatingSolver):
+    """Doubles the diagonal at the pins. λ is the source that makes the solution vanish there."""
+
+    def _pinned(self, matrix: csr_array) -> csr_array:
+        matrix = matrix.copy()
+        for pin in self._pins:
+            row = slice(matrix.indptr[pin], matrix.indptr[pin + 1])
+            matrix.data[row][matrix.indices[row] == pin] *= 2
+        return matrix
+
+    def _solve_pinned(self, rhs: Floats) -> Floats:
+        return self.inner.solve(rhs)
+
+    def _defects(self, rhs: Floats, x: Floats) -> Floats:
+        return x[self._pins] / self._response[self._pins]
+
+    def _solve_back(self, rhs: Floats, loads: Floats) -> Floats:
+        rhs[self._pins] -= loads / self._response[self._pins]
+        return self.inner.solve(rhs, transposed=True)
+
+
+class _Overtested(FloatingSolver):
+    """Adds a row u = 0 for each pin, which costs no residual. λ is fitted by least squares."""
+
+    def __init__(self, system: System, pieces: list[Indices], solver: Solver, solves: int) -> None:
+        super().__init__(system, pieces, solver, solves)
+        self._duals = np.array([self._dual(system, unknowns) for unknowns in pieces])
+
+    def _dual(self, system: System, unknowns: Indices) -> Floats:
+        """The vector whose product with the data is λ: what no u can fit of a unit source."""
+        source = system.mass @ np.isin(np.arange(len(system.points)), unknowns)
+        scale = self.inner.scale[: len(source)]
+        misfit = scale * (source - system.matrix @ self._solve_pinned(source))
+        return scale * misfit / (misfit @ misfit)
+
+    def _pinned(self, matrix: csr_array) -> csr_array:
+        return vstack([matrix, eye_array(matrix.shape[1], format="csr")[self._pins]], format="csr")
+
+    def _solve_pinned(self, rhs: Floats) -> Floats:
+        return self.inner.solve(np.pad(rhs, (0, len(self._pieces))))
+
+    def _defects(self, rhs: Floats, x: Floats) -> Floats:
+        return self._duals @ rhs
+
+    def _solve_back(self, rhs: Floats, loads: Floats) -> Floats:
+        return self.inner.solve(rhs, transposed=True)[: -len(loads)] - loads @ self._duals
+
+
+SteadySolver = CheckedSolver | LeastSquares | FloatingSolver
+
+
+def floating_solver(
+    system: System, pieces: list[Indices], solver: Solver, solves: int = 1
+) -> FloatingSolver:
+    """The solver for a system with these floating pieces."""
+    rows, size = system.matrix.shape
+    return (_Square if rows == size else _Overtested)(system, pieces, solver, solves)
+
+
+def steady_solver(system: System, solver: Solver, solves: int = 1) -> SteadySolver:
     """The solver for the system's own matrix."""
     if pieces := floating_pieces(system):
-        return FloatingSolver(system, pieces, solver, solves)
+        return floating_solver(system, pieces, solver, solves)
     return regular_solver(system.matrix, system, solver, solves)

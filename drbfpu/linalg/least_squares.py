@@ -40,6 +40,9 @@ class LeastSquares:
     def solve(self, rhs: Floats, guess: Floats | None = None, transposed: bool = False) -> Floats:
         """The pseudo-inverse, or its transpose, times `rhs`."""
         matrix = self._matrix
+        # Data of any magnitude must not overflow or vanish in a norm.
+        magnitude = np.abs(rhs).max() or 1.0
+        rhs = rhs / magnitude
         data, extra = (np.zeros(len(self.scale)), rhs) if transposed else (self.scale * rhs, 0.0)
         x, gradient = np.zeros(matrix.shape[1]), data @ matrix + extra
         size, previous = np.linalg.norm(gradient), np.inf
@@ -59,4 +62,4 @@ class LeastSquares:
                 "Use fewer nodes, or no overtesting."
             )
         self.residual = max(self.residual, float(np.linalg.norm(gradient) / (size or 1)))
-        return self.scale * (matrix @ x) if transposed else x
+        return magnitude * (self.scale * (matrix @ x) if transposed else x)

@@ -6,6 +6,7 @@ contiguous memory and vectorises. An operator is the ten coefficients of
 """
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -14,7 +15,8 @@ from drbfpu.arrays import Floats, Indices
 from drbfpu.local.terms import multi_indices
 
 # Reassociation and fused multiply-add only: NaN and infinity must stay visible.
-compiled = njit(cache=True, nogil=True, fastmath={"contract", "reassoc"}, error_model="numpy")
+# Typed as Any, since compiled code passes NumPy integers for int.
+compiled: Any = njit(cache=True, nogil=True, fastmath={"contract", "reassoc"}, error_model="numpy")
 
 # Stands in for r² = 0. Every kernel and derivative that we form is zero there to rounding.
 _TINY = 1e-60

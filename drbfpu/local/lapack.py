@@ -42,12 +42,14 @@ def _by_reference(kind: Any) -> Any:
 _char, _int, _real = (_by_reference(kind) for kind in (types.uint8, types.int32, types.float64))
 
 
-@intrinsic
-def _read_int(typing_context: Any, address: Any) -> Any:
+def _load_int(typing_context: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(builder.inttoptr(arguments[0], cgutils.int32_t.as_pointer()))
 
     return types.int32(types.intp), generate
+
+
+_read_int: Any = intrinsic(_load_int)
 
 
 def _routine(arguments: str, result: str = "void") -> Any:

@@ -219,8 +219,9 @@ def solve_patches(
         amplification[patch] = worst
 
 
-def operation_count(k: Floats, q: int, tasks: Floats) -> Floats:
-    """Floating-point operations of the linear algebra on patches of k nodes."""
+def operation_count(sizes: Indices, q: int, tasks: Indices) -> Floats:
+    """Floating-point operations of the linear algebra on patches of these sizes."""
+    k = sizes.astype(float)
     m = np.maximum(k - q, 0)
     factor = k * q**2 - q**3 / 3 + 3 * m * q**2 + 2 * m**2 * q + m**3 / 3
     return factor + tasks * (2 * q**2 + 2 * k * q + 4 * m * q + 2 * m**2)

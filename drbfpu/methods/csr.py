@@ -64,7 +64,7 @@ def summed_rows(
     shape: tuple[int, int],
 ) -> csr_array:  # fmt: skip
     """Add each task's weights to its row. Task t has them from `values[slots[t]]` on."""
-    cost = 40.0 * np.bincount(rows, members.sizes[patches], shape[0])
+    cost = 40.0 * np.bincount(rows, members.sizes[patches], shape[0]).astype(float)
     source = (*group_by(rows, shape[0]), patches, slots, *members, values, shape[1])
     sizes = np.empty(shape[0], np.int64)
     in_chunks(lambda a, b: _merge(a, b, *source, sizes, NO_COLUMNS, values[:0]), cost)

@@ -37,7 +37,7 @@ class Assembler:
     @property
     def work(self) -> dict[str, float]:
         """Operation counts, which do not depend on the machine."""
-        flops = operation_count(self.sizes * 1.0, len(self.table), self.right_hand_sides * 1.0)
+        flops = operation_count(self.sizes, len(self.table), self.right_hand_sides)
         return {
             "local_systems": len(self.sizes),
             "largest_system": int(self.sizes.max(initial=0)),
@@ -104,7 +104,7 @@ class Assembler:
                 values, columns, amplification,
             )  # fmt: skip
 
-        cost = operation_count(members.sizes * 1.0, len(self.table), counts * 1.0) + 1e5
+        cost = operation_count(members.sizes, len(self.table), counts) + 1e5
         with clock(self.seconds, "local"), blas_threads(1):
             in_chunks(run, cost, "local systems")
         self.sizes = np.concatenate([self.sizes, members.sizes])

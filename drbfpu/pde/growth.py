@@ -21,7 +21,8 @@ class GrowthGuard:
         self._problem, self._rows = problem, system.rows
         self._varying = coefficients_vary(problem)
         self._start = float(np.abs(initial).max())
-        self._level = self._supply = self._rate = 0.0
+        self._level = self._supply = 0.0
+        self.rate = 0.0  # no mode grows faster
         points, dim = problem.nodes.points, problem.nodes.dim
         self._length = float(np.linalg.norm(np.ptp(points, axis=0)))
         # Surface over volume is at most about that of a body one node thick.
@@ -48,13 +49,12 @@ class GrowthGuard:
         rate = (-self._table[inside, 0]).max(initial=0.0)
         rate += diffusivity * gain * (dim * gain + self._surface)
         self._level, self._supply = max(self._level, level), max(self._supply, supply)
-        self._rate = max(self._rate, rate)
+        self.rate = max(self.rate, rate)
 
     def check(self, state: Floats, time: float) -> None:
         """Stop the run if the state is larger than the data can make it."""
-        bound = (self._start + self._level + time * self._supply) * exp(
-            min(2 * self._rate * time, 500)
-        )
+        growth = exp(min(2 * self.rate * time, 500))
+        bound = (self._start + self._level + time * self._supply) * growth
         worst = int(np.abs(state).argmax())
         if not abs(state[worst]) <= min(_MARGIN * bound, 1e300):
             raise BlowUpError(

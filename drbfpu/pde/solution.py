@@ -22,7 +22,7 @@ from drbfpu.pde.solving import Result, relative_error
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """`values` at the `nodes`; for a transient problem at the final time, and `frames` at `times`."""
+    """`values` at the `nodes`. A transient run has them at its end, and `frames` at `times`."""
 
     nodes: Nodes
     values: Floats

@@ -1,21 +1,31 @@
 """Solve an assembled problem, and measure the result."""
 
 import warnings
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from drbfpu.arrays import Floats, Indices
-from drbfpu.errors import InputError, InputWarning, NumericalError
-from drbfpu.linalg.floating import FloatingSolver, floating_pieces, regular_solver
+from drbfpu.errors import InputError, InputWarning, NumericalError, place
+from drbfpu.linalg.floating import (
+    FloatingSolver,
+    SteadySolver,
+    floating_pieces,
+    floating_solver,
+    regular_solver,
+    steady_solver,
+)
 from drbfpu.linalg.settings import Solver
-from drbfpu.linalg.system import System
+from drbfpu.linalg.system import Rows, System
+from drbfpu.local.terms import second_order_terms
 from drbfpu.methods.settings import Method
-from drbfpu.pde.data import exact_values
+from drbfpu.pde.data import exact_values, row_coefficients
 from drbfpu.pde.problem import Problem, is_exact
 
 # Imbalances, relative to the data's size: below the first is noise, above the last is no noise.
 _NEGLIGIBLE, _NOTABLE, _GROSS = 1e-4, 1e-3, 0.2
+_SAMPLES = 2000  # rows of the equation whose coefficients are inspected
 
 
 @dataclass(frozen=True)
@@ -45,14 +55,20 @@ def solve_system(
         times, frames, values = stepper.run()
         worst = stepper.residual, stepper.iterations, stepper.solver.name
         return Result(values, *worst, stepper.seconds, times, frames)
+    rows = _sample(system.rows)
+    table = row_coefficients(problem, rows, None)
+    _require_elliptic(rows, table)
+    floating = None
     if pieces := floating_pieces(system):
-        floating = FloatingSolver(system, pieces, solver)
+        floating = floating_solver(system, pieces, solver)
         values, inverse = floating.solve(system.rhs), floating.inner
         _require_compatible(problem, system, method, floating)
     else:
         inverse = regular_solver(system.matrix, system, solver)
         values = inverse.solve(system.rhs)
     worst = inverse.residual, inverse.iterations, inverse.name
+    if method is not None and (rate := _resonant_rate(rows, table)):
+        _require_off_resonance(problem, system, method, floating or inverse, rate)
     return Result(values, *worst, inverse.seconds, floating=tuple(pieces))
 
 
@@ -61,6 +77,99 @@ def _method_of(system: System) -> Method | None:
         return Method(**system.method)
     except InputError:
         return None  # a custom method's code is not stored with its system
+
+
+def _second_system(problem: Problem, method: Method) -> System | None:
+    """The system at another degree: a higher one if the nodes can carry it."""
+    from drbfpu.pde.assembly import assemble
+
+    degree = method.degree
+    assert degree is not None
+    for other in (degree + 2, degree - 1) if degree <= 6 else (degree - 1,):
+        with suppress(InputError, NumericalError):
+            return assemble(problem, Method(degree=other))
+    return None
+
+
+def _sample(rows: Rows) -> Rows:
+    chosen = ~rows.of_equation
+    chosen[:: max(1, len(chosen) // _SAMPLES)] = True
+    return Rows(*(getattr(rows, field.name)[chosen] for field in fields(Rows)))
+
+
+def _principal_parts(table: Floats, dim: int) -> Floats:
+    """The symmetric matrix of each row's second-order coefficients."""
+    parts = np.empty((len(table), dim, dim))
+    for column, i, j in second_order_terms(dim):
+        parts[:, i, j] = parts[:, j, i] = table[:, column] / (1 + (i != j))
+    return parts
+
+
+def _require_elliptic(rows: Rows, table: Floats) -> None:
+    """Collocation gives other operators a regular matrix too, and a meaningless solution."""
+    interior = rows.of_equation & ~rows.normals.any(axis=1)
+    parts = _principal_parts(table[interior], rows.points.shape[1])
+    # Most operators have the same principal part everywhere.
+    values = np.linalg.eigvalsh(parts[:1] if (parts == parts[:1]).all() else parts)
+    rounding = 1e-14 * np.abs(values).max(axis=1)
+    bad = (values[:, 0] < -rounding) & (values[:, -1] > rounding)
+    # Diffusion may vanish at a point or on a line, but not in a region.
+    degenerate = np.abs(values).min(axis=1) <= rounding
+    if degenerate.sum() > 0.2 * len(values):
+        bad |= degenerate
+    if bad.any():
+        raise InputError(
+            f"The operator is not elliptic at {place(rows.points[interior][bad.argmax()])}, so "
+            "conditions on the whole boundary do not determine a solution. Give it diffusion of "
+            "one sign in every direction."
+        )
+
+
+def _resonant_rate(rows: Rows, table: Floats) -> float:
+    """The size of the terms that could cancel diffusion; zero if the maximum principle holds."""
+    inside, dim = rows.of_equation, rows.points.shape[1]
+    diffusivity = -np.einsum("nii->n", _principal_parts(table[inside], dim)) / dim
+    rate = (-np.sign(diffusivity) * table[inside, 0]).max(initial=0.0)
+    rim = table[~inside]
+    a, b = rim[:, 0], (rim[:, 1 : 1 + dim] * rows.normals[~inside]).sum(axis=1)
+    feeding = a * b < 0
+    if feeding.any() or rim[:, 1 + dim :].any():
+        gain = np.abs(a[feeding] / b[feeding]).max(initial=0.0)
+        wavenumber = gain + np.pi / np.ptp(rows.points, axis=0).max()
+        rate += np.abs(diffusivity).max() * wavenumber**2
+    return float(rate)
+
+
+def _least_eigenvalue(system: System, inverse: SteadySolver) -> float:
+    """About the least magnitude of an eigenvalue, by inverse iteration from a fixed start."""
+    mode = np.random.default_rng(0).normal(size=len(system.points))
+    for _ in range(3):
+        mode = inverse.solve(system.mass @ mode)
+        size = float(np.linalg.norm(mode[: system.node_count]))
+        mode /= size
+    return 1 / size
+
+
+def _require_off_resonance(
+    problem: Problem, system: System, method: Method, inverse: SteadySolver, rate: float
+) -> None:
+    """Refuse a problem whose matrix is regular only by its discretisation error.
+
+    Its residual is as small as any. But its least eigenvalue changes with the degree.
+    """
+    least = _least_eigenvalue(system, inverse)
+    if least > 0.05 * rate or (second := _second_system(problem, method)) is None:
+        return
+    # A solve that fails on the finer system confirms the suspicion.
+    with suppress(NumericalError):
+        other = _least_eigenvalue(second, steady_solver(second, Solver(tolerance=1e-6), 3))
+        if abs(other - least) < 0.2 * least:
+            return
+    raise NumericalError(
+        f"The problem is singular, or too nearly so for these nodes: an eigenvalue of size "
+        f"{least:.1e} cannot be told from zero. Move the reaction or Robin coefficient away from "
+        "resonance, or use more nodes."
+    )
 
 
 def _require_compatible(
@@ -97,13 +206,11 @@ def _require_compatible(
 
 
 def _confirmed(problem: Problem, method: Method, defect: float) -> bool:
-    from drbfpu.pde.assembly import assemble
-
-    assert method.degree is not None
-    other = method.degree + (2 if method.degree + 2 <= 8 else -1)
+    system = _second_system(problem, method)
+    if system is None or not (pieces := floating_pieces(system)):
+        return False
     try:
-        system = assemble(problem, Method(degree=other))
-        floating = FloatingSolver(system, floating_pieces(system), Solver())
+        floating = floating_solver(system, pieces, Solver())
         floating.solve(system.rhs)
     except NumericalError:
         return False

@@ -1,12 +1,13 @@
 """Backward differentiation formulas of order 1 to 4, with one matrix for all steps."""
 
 from collections import Counter
+from math import ceil
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 from drbfpu.arrays import Floats
-from drbfpu.errors import InputError
+from drbfpu.errors import InputError, NumericalError
 from drbfpu.formula.field import evaluate
 from drbfpu.limits import require_memory
 from drbfpu.linalg.floating import regular_solver
@@ -42,13 +43,16 @@ class Stepper:
         assert problem.time is not None
         self.problem, self.time, self.system = problem, problem.time, system
         self._settings, self._method = solver, method
-        self.step = self.time.end / self.time.steps
+        # The start looks ahead and the exact one sets no ghosts, so a run must outlast it.
+        self._substeps = ceil(self.time.order / self.time.steps)
+        self._steps = self._substeps * self.time.steps
+        self.step = self.time.end / self._steps
         weights = _lagrange(np.arange(-self.time.order, 1.0), 0.0, 1)
         self._tau, self._memory = self.step / weights[-1], -weights[:-1] / weights[-1]
         self._varying, self._driven = coefficients_vary(problem), data_vary(problem)
         self.residual, self.iterations = 0.0, 0
         self._spent: Counter[str] = Counter()
-        self._prepare(1 if self._varying else self.time.steps + 10)
+        self._prepare(1 if self._varying else self._steps + 10)
 
     @property
     def seconds(self) -> dict[str, float]:
@@ -57,6 +61,22 @@ class Stepper:
     def _prepare(self, solves: int) -> None:
         matrix, mass = self.system.matrix, self.system.mass
         self.solver = regular_solver(matrix + mass / self._tau, self.system, self._settings, solves)
+        self._step_checked = False
+
+    def _require_short_step(self) -> None:
+        """Refuse a step that would damp or flip a mode which grows at a rate above 1/τ.
+
+        Exactly when there is such a mode, a step from u = 1 without data turns negative.
+        """
+        if self._step_checked or self._guard.rate * self._tau < 1:
+            return
+        self._step_checked = True
+        response = self.solver.solve(self.system.mass.sum(axis=1))[: self.system.node_count]
+        if response.min() < -0.01 * response.max():
+            raise NumericalError(
+                f"The solution grows too fast for a time step of {self.step:.3g}. "
+                f"Use a step of {0.2 / self._guard.rate:.1g} or less."
+            )
 
     def _euler(self, start: Floats, time: float, guess: Floats) -> Floats:
         """The state at `time`, a step τ after `start`."""
@@ -70,6 +90,7 @@ class Stepper:
         if self._driven and not self._varying:
             rhs = row_data(self.problem, self.system.rows, time)
         self._guard.admit(rhs, time)
+        self._require_short_step()
         state = self.solver.solve(rhs + self.system.mass @ start / self._tau, guess)
         self.residual = max(self.residual, self.solver.residual)
         self.iterations = max(self.iterations, self.solver.iterations)
@@ -113,10 +134,10 @@ class Stepper:
 
     def run(self) -> tuple[Floats, Floats, Floats]:
         """The times of the kept states, those states at the nodes, and all final values."""
-        steps, order, count = self.time.steps, self.time.order, len(self.problem.nodes)
-        frame_count = min(self.time.frames or DEFAULT_FRAMES, steps + 1)
+        steps, order, count = self._steps, self.time.order, len(self.problem.nodes)
+        frame_count = min(self.time.frames or DEFAULT_FRAMES, self.time.steps + 1)
         require_memory(8.0 * frame_count * count, "Keeping the states", "Ask for fewer 'frames'.")
-        kept = np.round(np.linspace(0, steps, frame_count)).astype(int)
+        kept = self._substeps * np.round(np.linspace(0, self.time.steps, frame_count)).astype(int)
         frames, history = np.empty((frame_count, count)), [self._initial()]
         frames[0] = history[0][:count]
         self._guard = GrowthGuard(self.problem, self.system, history[0])
