@@ -5,6 +5,9 @@ default-resources:
   slots: 1
   runtime: 30
 
+# File names and stamps hold fingerprints of the code and the cases, which outlast .snakemake/.
+rerun-triggers: [mtime, params]
+
 # After kill -9 the same command resumes. The Snakefile takes a lock that dies with the process.
 rerun-incomplete: true
 nolock: true

@@ -30,7 +30,7 @@ try:
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
-KEPT = []  # files wanted besides the report
+KEPT = []  # files wanted besides the report, which Snakemake would not miss otherwise
 
 # Through the environment and not the command, so that a new path alone reruns nothing.
 os.environ["DRBFPU_PYTHON"] = sys.executable
@@ -67,10 +67,15 @@ def stamp(name, modules=(), files=(), settings=None):
     return f"{DATA}/stamps/{name}.{fingerprint(modules, files, settings)}"
 
 
+def made_with(stamp):
+    """An output that is missing once the stamp changes. A missing input alone reruns nothing."""
+    return touch(f"{stamp}.done")
+
+
 rule stamp:
     localrule: True
     output:
-        f"{DATA}/stamps/{{name,[^./]+}}.{{fingerprint}}",
+        f"{DATA}/stamps/{{name,[^./]+}}.{{fingerprint,[^./]+}}",
     priority: 50
     resources:
         mem_mb=10,

@@ -13,10 +13,15 @@ PEERS_MODULES = [
 ]
 
 
-def peers_stamp(wildcards):
-    modules = ["drbfpu.cli"] * (wildcards.job == "startup") + PEERS_MODULES
-    settings = [PEERS.of_job(wildcards.job), peer_versions()]
-    return stamp(f"peers-{wildcards.job}", modules, settings=settings)
+def peers_stamp(job):
+    modules = ["drbfpu.cli"] * (job == "startup") + PEERS_MODULES
+    return stamp(f"peers-{job}", modules, settings=[PEERS.of_job(job), peer_versions()])
+
+
+RECORDS = expand(f"{DATA}/peers/{{job}}.json", job=PEERS.jobs())
+TEMPLATES = sorted(ROOT.glob("drbfpu/bench/*/templates/*"))
+PAGE_STAMP = stamp("peers-report", ["drbfpu.bench.peers.page"], TEMPLATES, PEERS.jobs())
+KEPT += [*map(peers_stamp, PEERS.jobs()), *RECORDS, PAGE_STAMP]
 
 
 def peers_memory(wildcards):
@@ -26,7 +31,7 @@ def peers_memory(wildcards):
 rule peers_timing:
     """Time one problem or one target."""
     input:
-        peers_stamp,
+        lambda wildcards: peers_stamp(wildcards.job),
     output:
         f"{DATA}/peers/{{job}}.json",
     params:
@@ -46,13 +51,8 @@ rule peers_timing:
 rule peers_report:
     """Tables, figures and the page."""
     input:
-        records=expand(f"{DATA}/peers/{{job}}.json", job=PEERS.jobs()),
-        code=stamp(
-            "peers-report",
-            ["drbfpu.bench.peers.page"],
-            sorted(ROOT.glob("drbfpu/bench/*/templates/*")),
-            PEERS.jobs(),
-        ),
+        records=RECORDS,
+        code=PAGE_STAMP,
     output:
         f"{REPORTS}/index.html",
         f"{REPORTS}/summary.md",

@@ -26,13 +26,18 @@ def table_inputs(name, experiments, settings):
     return [*files, stamp(name, ["drbfpu.bench.tables"], settings=[files, rows, settings])]
 
 
+TABLE_INPUTS = table_inputs("tables", SETTINGS.selected, PLAN.config)
+KEPT += [*TABLE_INPUTS, *TABLES, f"{REPORTS}/claims.csv", f"{REPORTS}/summary.md"]
+
+
 rule tables:
     localrule: True
     input:
-        table_inputs("tables", SETTINGS.selected, PLAN.config),
+        TABLE_INPUTS,
     output:
         report(TABLES[0], category="Tables"),
         TABLES[1:],
+        made_with(TABLE_INPUTS[-1]),
     log:
         f"{DATA}/logs/tables.log",
     priority: 2
@@ -43,21 +48,23 @@ rule tables:
 
 
 for experiment, figures in FIGURES.items():
+    style = [PRESENTATION, SETTINGS.cuts.get(experiment)]
+    drawn_from = table_inputs(f"figures-{experiment}", [experiment], style)
+    KEPT += [drawn_from[-1], *expand("{name}.{kind}", name=figures, kind=["png", "pdf", "csv"])]
 
     rule:
         name:
             experiment
         localrule: True
         input:
-            table_inputs(
-                f"figures-{experiment}", [experiment], [PRESENTATION, SETTINGS.cuts.get(experiment)]
-            ),
+            drawn_from,
         output:
             [
                 report(f"{figure}.png", category="Figures", subcategory=entry(experiment).title)
                 for figure in figures
             ],
             expand("{figure}.{format}", figure=figures, format=["pdf", "csv"]),
+            made_with(drawn_from[-1]),
         params:
             experiment=experiment,
         log:

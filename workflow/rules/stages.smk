@@ -18,6 +18,24 @@ def result(stage):
     return f"{DATA}/{stage}/{{batch}}.{PLAN.code[stage]}.h5"
 
 
+def reads(stage, *files):
+    """A stage's inputs, less the temporary ones that are gone if its result is there.
+
+    Otherwise making them again for one stage would rerun every other stage that reads them.
+    """
+    asked = workflow.dag_settings
+    forced = asked is None or asked.forcerun or asked.forceall or asked.forcetargets
+    forced = forced or {"CODE", "INPUT"} & {trigger.name for trigger in asked.rerun_triggers}
+
+    def inputs(wildcards):
+        paths = [file.format(batch=wildcards.batch) for file in files]
+        if not forced and os.path.exists(result(stage).format(batch=wildcards.batch)):
+            paths = list(filter(os.path.exists, paths))
+        return ancient(paths)
+
+    return inputs
+
+
 def log_of(stage):
     return f"{DATA}/logs/{stage}/{{batch}}.log"
 
@@ -74,7 +92,7 @@ rule nodes:
 
 rule cover:
     input:
-        ancient([result("nodes"), COMPILED]),
+        reads("cover", result("nodes"), COMPILED),
     output:
         result("cover"),
     log:
@@ -88,7 +106,7 @@ rule cover:
 
 rule assemble:
     input:
-        ancient([result("nodes"), result("cover"), COMPILED]),
+        reads("assemble", result("nodes"), result("cover"), COMPILED),
     output:
         result("assemble"),
         MATRICES if SETTINGS.keep_matrices else temp(MATRICES),
@@ -103,7 +121,7 @@ rule assemble:
 
 rule solve:
     input:
-        ancient([result("nodes"), MATRICES]),
+        reads("solve", result("nodes"), MATRICES),
     output:
         result("solve"),
     log:
@@ -117,7 +135,7 @@ rule solve:
 
 rule stability:
     input:
-        ancient(MATRICES),
+        reads("stability", MATRICES),
     output:
         result("stability"),
     log:
@@ -131,7 +149,7 @@ rule stability:
 
 rule spectrum:
     input:
-        ancient(MATRICES),
+        reads("spectrum", MATRICES),
     output:
         result("spectrum"),
     log:
@@ -145,7 +163,7 @@ rule spectrum:
 
 rule timing:
     input:
-        ancient([result("nodes"), COMPILED]),
+        reads("timing", result("nodes"), COMPILED),
     output:
         result("timing"),
     log:
