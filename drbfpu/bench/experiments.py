@@ -110,4 +110,6 @@ def _case(factors: Mapping[str, Any], extra: Mapping[str, str]) -> Case:
     method = Method(name=name, custom=custom, **given).resolved(factors["dim"])
     Solver(factors["solver"], factors["tolerance"])
     resolved = {f: None if f in ignored else getattr(method, f) for f in METHOD_FACTORS}
+    if factors.get("problem_file"):
+        resolved["kernel"] = factors["kernel"]  # the default depends on the nodes' grading
     return Case(**{**factors, **resolved, "method_file": extra.get(name)})

@@ -1,4 +1,4 @@
-"""How fast the spacing of the nodes changes.
+"""How fast the spacing of the nodes changes, with place or with direction.
 
 Where it changes much within a patch, the rows of off-centre points are unstable, and so are
 kernels of high power, as splines of high order are on a geometric mesh.
@@ -29,3 +29,11 @@ def grading(points: Floats, leaf: float) -> Floats:
     level = level[near].mean(axis=1)
     result[leaves.items] = np.exp(np.ptp(level[near], axis=1))[leaves.owners]
     return result
+
+
+def is_stretched(points: Floats) -> bool:
+    """Whether many nodes have all their nearest neighbours in a line, or in 3D in a plane."""
+    sample, dim = points[:: max(1, len(points) // 500)], points.shape[1]
+    near = points[nearest(search_tree(points), sample, min(4 * dim - 1, len(points)))[1]]
+    extents = np.linalg.svd(near - sample[:, None], compute_uv=False)
+    return bool(np.mean(extents[:, -1] < 0.1 * extents[:, 0]) > 0.2)

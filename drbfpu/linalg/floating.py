@@ -39,7 +39,7 @@ def floating_pieces(system: System) -> list[Indices]:
     # The largest magnitude in each row, without a copy of the matrix.
     data, starts = matrix.data, matrix.indptr[:-1]
     largest = np.maximum(np.maximum.reduceat(data, starts), -np.minimum.reduceat(data, starts))
-    pieces = []
+    pieces: list[Indices] = []
     for label in np.flatnonzero(np.bincount(labels) > 1):
         inside = labels == label
         annihilates = np.abs(matrix @ inside.astype(float)) <= 1e-12 * largest

@@ -37,7 +37,7 @@ def differentiation_matrix(
     """The M × N matrix that takes values at the N nodes to the operator's values at the M points.
 
     The points default to the nodes, and the operator "u" interpolates. The kernel defaults to
-    phs7 (less at degrees below 3), the weights to "nearest" ("smooth" for RBF-PU), and the cover
+    phs9 (less at degrees below 4), the weights to "nearest" ("smooth" for RBF-PU), and the cover
     to patches of the `neighbours` nearest nodes, one for each `leaf` nodes. An RBF-FD stencil is
     the `neighbours` nearest nodes, or those within `radius`. `normals`, one for each point, serve
     dn(u) and dnn(u). Given as `Nodes`, the nodes keep patches from reaching across slits.

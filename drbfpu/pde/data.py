@@ -26,7 +26,7 @@ def field_at(
         own = np.flatnonzero(problem.conditions[problem.nodes.rows] == condition)
         if condition != EQUATION and values.shape == own.shape:
             values = np.zeros(len(problem.nodes.rows))
-            values[own] = data
+            values[own] = np.asarray(data)
         data = problem.nodes.from_rows(values, name)[nodes]
     normals = None if condition == EQUATION else rows.normals[chosen]
     return evaluate(data, rows.points.take(chosen, axis=0), name=name, normals=normals, time=time)

@@ -58,7 +58,7 @@ class Interpolant:
         else:
             single = isinstance(points, list | tuple | np.ndarray) and len(points) == dim
             if single and all(map(np.isscalar, points)):  # type: ignore[arg-type]
-                return self([points], operator, time)[0]  # type: ignore[list-item]
+                return self(np.array([points]), operator, time)[0]
             at, normals = as_points(points, "points", dim), None
             self._require_inside(at)
         parsed = parse_operator(operator, dim, boundary=normals is not None)

@@ -123,12 +123,17 @@ class Problem:
 
     def resolved(self, method: Method) -> Method:
         """The method with its defaults for these nodes."""
-        from drbfpu.cover.grading import STRONG
+        from drbfpu.cover.grading import STRONG, is_stretched
 
         full = method.resolved(self.nodes.dim)
-        if method.kernel is not None or (grading := self.grading(full)) is None:
+        if method.kernel is not None or self.nodes.spacing is not None or full.recipe != "robust":
             return full
-        return replace(full, kernel=f"phs{min(full.power, 5 if grading.max() >= STRONG else 7)}")
+        power, grading = full.power, self.grading(full)
+        if grading is not None:
+            power = min(power, 5 if grading.max() >= STRONG else 7)
+        if power > 5 and is_stretched(self.nodes.points):
+            power = 5
+        return replace(full, kernel=f"phs{power}")
 
     def assemble(self, method: Method | str | None = None) -> System:
         """The discrete system, as SciPy matrices."""
@@ -150,7 +155,7 @@ class Problem:
         system = self.assemble(method)
         middle = perf_counter()
         result = solve_system(self, system, solver, method)
-        confirm(self, method, solver, result.values[: len(self.nodes)])
+        confirm(self, method, solver, result)
         return Solution.of(self, method, system, result, middle - start, perf_counter() - middle)
 
 

@@ -10,7 +10,7 @@ import warnings
 import numpy as np
 from scipy.spatial import KDTree
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Indices
 from drbfpu.cover.grading import STEEP
 from drbfpu.errors import InputWarning, NumericalError, place
 from drbfpu.linalg.settings import Solver
@@ -18,7 +18,7 @@ from drbfpu.methods.settings import Method
 from drbfpu.pde.assembly import assemble
 from drbfpu.pde.conditions import Dirichlet
 from drbfpu.pde.problem import Problem
-from drbfpu.pde.solving import solve_system
+from drbfpu.pde.solving import Result, solve_system
 
 _SHARP = np.cos(np.radians(40))  # between the normals of neighbouring nodes
 _NOTABLE, _GROSS = 2e-3, 0.2  # differences, relative to the range of the solution
@@ -48,20 +48,23 @@ def _doubts(problem: Problem, method: Method) -> tuple[Indices, str, str]:
     return notch_nodes(problem), "re-entrant corner", remedy
 
 
-def confirm(problem: Problem, method: Method, solver: Solver, values: Floats) -> None:
+def confirm(problem: Problem, method: Method, solver: Solver, result: Result) -> None:
     """Warn if a second discretisation gives other values; refuse if they are grossly different."""
     if problem.exact is not None:
         return
     doubtful, cause, remedy = _doubts(problem, method)
     if not len(doubtful):
         return
+    values = result.values[: len(problem.nodes)]
     other = Method("rbf-fd", kernel="phs5", degree=4 if method.degree == 3 else 3)
     try:
         second = solve_system(problem, assemble(problem, other), solver, other).values
     except NumericalError:
         second = np.full(len(values), np.inf)
     difference = np.abs(second[: len(values)] - values)
-    share = difference.max() / max(np.ptp(values), 1e-3 * np.abs(values).max(), 1e-300)
+    # A transient solution may end flat, so its range is that of the whole run.
+    extent = np.ptp(values if result.frames is None else result.frames)
+    share = difference.max() / max(extent, 1e-3 * np.abs(values).max(), 1e-300)
     if share <= _NOTABLE:
         return
     worst = problem.nodes.points[doubtful[difference[doubtful].argmax()]]

@@ -222,7 +222,7 @@ def absolute_error(
 ) -> tuple[float, float]:
     """max |u - exact| and max |exact| over the nodes. A free constant is taken out first."""
     count = len(problem.nodes)
-    exact = exact_values(problem, problem.nodes.points, problem.time and problem.time.end)
+    exact = exact_values(problem, problem.nodes.points, problem.time.end if problem.time else None)
     error = values[:count] - exact
     if floating is None:
         floating = (np.arange(count),) if _floats(problem) else ()

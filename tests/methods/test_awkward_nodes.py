@@ -65,25 +65,16 @@ def test_lattice_with_half_its_nodes_missing(method, counts, seed):
     assert error(drbfpu.Nodes(points[kept], normals[kept]), method)[0] < 1e-4
 
 
-UNSTABLE = pytest.mark.xfail(
-    raises=AssertionError,
-    strict=True,
-    reason="phs9 gives diagonals of the wrong sign where the fine lines meet the boundary",
-)
+def test_grid_twenty_times_finer_along_one_axis(method):
+    assert error(drbfpu.Nodes(*lattice(11, 201)), method)[0] < 1e-4
 
 
-@pytest.mark.parametrize("name", ["d-rbf-pu", pytest.param("rbf-pu", marks=UNSTABLE), "rbf-fd"])
-def test_grid_twenty_times_finer_along_one_axis(name):
-    assert error(drbfpu.Nodes(*lattice(11, 201)), name)[0] < 1e-4
-
-
-@pytest.mark.parametrize("kernel", ["phs5", pytest.param("phs9", marks=UNSTABLE)])
-def test_refining_such_a_grid_gives_full_order(kernel):
+def test_refining_such_a_grid_gives_full_order(method):
     errors = []
     for lines in (11, 21):
         points, normals = lattice(lines, 121)
         nodes = drbfpu.Nodes(points * (1, 6 / (lines - 1)) + (0, 0.5), normals)
-        errors.append(error(nodes, "d-rbf-pu", kernel=kernel)[0])
+        errors.append(error(nodes, method)[0])
     assert errors[1] < errors[0] / 2**3
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from drbfpu import Dirichlet, Method, Neumann, Problem, Robin, Time
+from drbfpu import Dirichlet, InputWarning, Method, Neumann, Problem, Robin, Time
 from drbfpu.linalg import direct
 
 EXACT = "(1 + x**2 + x*y)*exp(-t) + y*sin(3*t)"
@@ -103,10 +103,16 @@ def test_a_run_that_starts_at_its_steady_state_stays_there(nodes_on, condition, 
         ("square", "2 + cos(pi*x)*cos(2*pi*y)", 2),
         ("square", "x**2 + y", 5 / 6),
         ("disk", "x**2 + y**2", 1 / 2),
-        ("L", "x", 5 / 12),
     ],
 )
 def test_an_insulated_body_keeps_its_heat(nodes_on, domain, initial, mean, step):
     time = Time(2 if step < 0.1 else 8, step, initial)
     solution = Problem(nodes_on(domain, 600), boundary=Neumann(0), time=time).solve()
     np.testing.assert_allclose(solution.values, mean, atol=2e-3)
+
+
+@pytest.mark.parametrize("step", [0.01, 0.25])
+def test_heat_that_leaks_at_an_insulated_notch_is_warned_of(nodes_on, step):
+    problem = Problem(nodes_on("L", 600), boundary=Neumann(0), time=Time(8, step, "x"))
+    with pytest.warns(InputWarning, match="re-entrant corner"):
+        np.testing.assert_allclose(problem.solve().values, 5 / 12, atol=1e-2)
