@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
+from numba import njit
 from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices
+from drbfpu.cover.leaves import split_into_leaves
 from drbfpu.errors import InputError, place
 from drbfpu.geometry.boundary import Names, first_linked
 
@@ -14,6 +16,7 @@ from drbfpu.geometry.boundary import Names, first_linked
 _JUMP = 1000
 _NEIGHBOURS = 10
 _SAME_NORMAL = 0.999
+_ROUNDING = 4e-15  # relative to the largest coordinate
 
 
 def representatives(
@@ -23,6 +26,8 @@ def representatives(
 
     Copies that disagree are refused; `rows` names them.
     """
+    if not _may_have_copies(points):
+        return np.arange(len(points))
     first = first_linked(len(points), _copies(points, normals))
     leaders = []
     for has_data in (normals.any(axis=1), parts != ""):
@@ -48,6 +53,36 @@ def representatives(
     return by_normal
 
 
+@njit(cache=True, nogil=True)
+def _has_close_pair(points: Floats, heights: Floats, reach: Floats) -> bool:
+    """Whether a point has another within its reach. They are sorted by height along some line."""
+    for i in range(len(points)):
+        for step in (-1, 1):
+            j = i + step
+            while 0 <= j < len(points) and abs(heights[j] - heights[i]) <= reach[i]:
+                squared = 0.0
+                for axis in range(points.shape[1]):
+                    squared += (points[j, axis] - points[i, axis]) ** 2
+                if squared <= reach[i] ** 2:
+                    return True
+                j += step
+    return False
+
+
+def _may_have_copies(points: Floats) -> bool:
+    """A quick screen: the diagonal of a leaf bounds the distance to its nodes' neighbours."""
+    leaves = split_into_leaves(points, _NEIGHBOURS + 6)
+    if leaves.sizes.min() <= _NEIGHBOURS:
+        return True
+    x, starts = points.take(leaves.items, axis=0), leaves.starts[:-1]
+    extents = np.maximum.reduceat(x, starts) - np.minimum.reduceat(x, starts)
+    reach = np.linalg.norm(extents, axis=1) / _JUMP + 4 * _ROUNDING * np.abs(x).max()
+    oblique = np.sqrt([2.0, 3.0, 5.0])[: x.shape[1]]  # along no row of a lattice
+    heights = x @ (oblique / np.linalg.norm(oblique))
+    order = np.argsort(heights)
+    return _has_close_pair(x.take(order, axis=0), heights[order], reach[leaves.owners[order]])
+
+
 def _copies(points: Floats, normals: Floats) -> Indices:
     """Pairs of rows that are the same node."""
     order = np.lexsort(points.T)
@@ -57,7 +92,7 @@ def _copies(points: Floats, normals: Floats) -> Indices:
     distinct = order[~repeated]
     if len(distinct) < 3:
         return pairs[0]
-    tree, rounding = KDTree(points[distinct]), 4e-15 * np.abs(points).max()
+    tree, rounding = KDTree(points[distinct]), _ROUNDING * np.abs(points).max()
     for block in np.array_split(distinct, len(distinct) // 2**17 + 1):
         gaps, near = tree.query(points[block], k=min(_NEIGHBOURS + 1, len(distinct)))
         gaps, near = gaps[:, 1:], distinct[near[:, 1:]]
