@@ -27,12 +27,12 @@ peers:
   competitors:
     d-rbf-pu:
       2d:
-        seconds: 8
+        seconds: 10
         start: 1400
         solvers: &our_solvers [auto, direct, multigrid]
         settings: &ours_2d
-          - {degree: [6, 8, 10, 12]}
-          - {degree: [8, 10], kernel: phs9}
+          - {degree: [6, 8, 10], tolerance: 1e-7}
+          - {degree: [8, 10, 12], tolerance: 1e-9}
       3d:
         seconds: 12
         start: 1400
@@ -40,14 +40,21 @@ peers:
         settings: &ours_3d
           - {degree: [4, 6, 7, 8], tolerance: 1e-7}
     rbf-pu:
-      2d: {seconds: 6, start: 1400, solvers: *our_solvers, settings: *ours_2d}
+      2d: {seconds: 8, start: 1400, solvers: *our_solvers, settings: *ours_2d}
       3d: {seconds: 11, start: 1400, solvers: *our_solvers, settings: *ours_3d}
     rbf-fd:
-      2d: {seconds: 6, start: 1400, solvers: *our_solvers, settings: *ours_2d}
+      2d:
+        seconds: 8
+        start: 1400
+        solvers: *our_solvers
+        settings:
+          - {degree: 6, tolerance: 1e-7}
+          - {degree: 8, neighbours: [72, 90], tolerance: 1e-9}
+          - {degree: 10, neighbours: [110, 132], tolerance: 1e-9}
       3d: {seconds: 11, start: 1400, solvers: *our_solvers, settings: *ours_3d}
     treverhines-rbf:
       2d:
-        seconds: 27
+        seconds: 60
         start: 2000
         solvers: [pardiso-amd, superlu, pardiso, jacobi, ilu-gmres]
         settings:
@@ -55,7 +62,7 @@ peers:
           - {kernel: phs9, degree: [8, 10], stencil: 1.6, ghosts: all}
           - {kernel: phs5, degree: 6, stencil: 1.5, ghosts: neumann}
       3d:
-        seconds: 12
+        seconds: 45
         start: 700
         solvers: [pardiso, jacobi, ilu-gmres]
         settings:

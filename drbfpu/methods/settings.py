@@ -123,10 +123,15 @@ def _paper_defaults(method: Method, dim: int, degree: int) -> dict[str, Any]:
 
 def _robust_defaults(method: Method, dim: int, degree: int) -> dict[str, Any]:
     polynomials = comb(degree + dim, dim)
+    # At a high degree, patches that are tighter and serve more nodes each reach an error sooner.
+    high = degree >= (7 if dim == 2 else 5)
     if method.name == "rbf-fd":
         neighbours = max(2 * polynomials, 9 * dim - 4)
+    elif high:
+        neighbours = round(1.3 * polynomials + 36 if dim == 2 else 1.45 * polynomials + 89)
     else:
         neighbours = 2 * polynomials + (26 if dim == 2 else 70)
-    leaf = ceil((method.neighbours or neighbours) / (4.7 if dim == 2 else 8.8))
+    patches_a_node = ((4.7, 8.8), (3.5, 5.5))[high][dim - 2]
+    leaf = ceil((method.neighbours or neighbours) / patches_a_node)
     kernel = f"phs{min(9, 2 * degree + 1)}"
     return {"kernel": kernel, "weights": "nearest", "neighbours": neighbours, "leaf": leaf}

@@ -23,8 +23,8 @@ try:
     if SETTINGS.peers is not None:
         PLAN = None
     elif workflow.is_main_process:
-        targets = workflow.dag_settings.targets if workflow.dag_settings else ()
-        PLAN = make_plan(SETTINGS, Path(DATA), first=targets)
+        # Snakemake tells its targets only after this file is read. They affect batching alone.
+        PLAN = make_plan(SETTINGS, Path(DATA), first=sys.argv[1:])
     else:  # a cluster job parses this file again, and must see the same batches
         PLAN = Plan.load(Path(DATA))
 except InputError as error:

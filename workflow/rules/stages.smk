@@ -18,18 +18,22 @@ def result(stage):
     return f"{DATA}/{stage}/{{batch}}.{PLAN.code[stage]}.h5"
 
 
+def forced():
+    """Whether Snakemake may rerun a job whose result exists. Known only once this file is read."""
+    asked = workflow.dag_settings
+    triggers = {trigger.name for trigger in asked.rerun_triggers}
+    return asked.forcerun or asked.forceall or asked.forcetargets or triggers & {"CODE", "INPUT"}
+
+
 def reads(stage, *files):
     """A stage's inputs, less the temporary ones that are gone if its result is there.
 
     Otherwise making them again for one stage would rerun every other stage that reads them.
     """
-    asked = workflow.dag_settings
-    forced = asked is None or asked.forcerun or asked.forceall or asked.forcetargets
-    forced = forced or {"CODE", "INPUT"} & {trigger.name for trigger in asked.rerun_triggers}
 
     def inputs(wildcards):
         paths = [file.format(batch=wildcards.batch) for file in files]
-        if not forced and os.path.exists(result(stage).format(batch=wildcards.batch)):
+        if not forced() and os.path.exists(result(stage).format(batch=wildcards.batch)):
             paths = list(filter(os.path.exists, paths))
         return ancient(paths)
 
