@@ -17,10 +17,10 @@ shared:
   - &sets-robust [0, 1, 2]
   - &sets-3d [0, 1]
   - &degrees [3, 5]
-  - &spectra-2d {count: [700, 1400], measure: [spectrum]}
-  - &spectra-3d {count: [600, 1000, 1700], measure: [spectrum]}
-  - &costs-2d {count: [700, 1400, 2800, 5600], seed: 0, measure: [timing]}
-  - &costs-3d {count: [400, 600, 1000], seed: 0, measure: [timing]}
+  - &spectra-2d {count: [350, 500, 700, 1000, 1400], measure: [spectrum]}
+  - &spectra-3d {count: *shorter-3d, measure: [spectrum]}
+  - &costs-2d {count: *sizes-2d, seed: 0, measure: [timing]}
+  - &costs-3d {count: [300, 400, 600, 1000], seed: 0, measure: [timing]}
 
   - &methods [d-rbf-pu, rbf-pu, rbf-fd]
   - &sparse-weights [uniform, nearest, hybrid]
@@ -134,4 +134,18 @@ definitions:
     - {<<: [*costs-3d, *overtested-3d]}
 
 cuts:
-  fig3: x
+  fig3: Up to 11,000 nodes in 2D and 2,800 in 3D, for time.
+  fig4: &longer Up to 11,000 nodes in 2D and 7,241 in 3D, for time. Table 1 goes to 163,554 and 38,765.
+  fig5: *longer
+  fig6: &usual Up to 11,000 nodes in 2D and 2,800 in 3D, for time.
+  fig7: &stencils Up to 11,000 nodes in 2D and 2,800 in 3D, for time. The widest 3D stencils stop at 1,700 nodes.
+  fig8: *stencils
+  fig9: Up to 2,800 nodes, for time.
+  fig10: Up to 1,700 nodes, since all eigenvalues are computed.
+  fig11: Up to 11,000 nodes in 2D, 2,800 in the ball and 1,700 in the bumpy ball, for time.
+  fig12: Up to 22,000 nodes in 2D and 4,600 in 3D, for time.
+  standard_pu: *usual
+  weights_stability: *usual
+  consistency: *usual
+  error_bound: *usual
+  neumann: Up to 11,000 nodes in 2D and 1,700 in 3D, since overtested systems are solved directly.

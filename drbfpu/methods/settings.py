@@ -92,7 +92,7 @@ class Method:
 
     def resolved(self, dim: int) -> "Method":
         """This method with every default that applies filled in."""
-        degree = 4 if self.degree is None else self.degree
+        degree = 4 if self.degree is None else int(self.degree)
         paper, stencils = self.recipe == "paper", self.name == "rbf-fd"
         defaults = (_paper_defaults if paper else _robust_defaults)(self, dim, degree)
         if self.name == "rbf-pu":
