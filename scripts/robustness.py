@@ -76,6 +76,22 @@ def corners() -> Iterator[Figure]:
         yield f"{name}, two Neumann sides meet, 1,000 to 16,000 nodes: order", rate, 3, INF
 
 
+def singular() -> Iterator[Figure]:
+    """The mode r^(2/3) cos(2θ/3) of an L shape whose notch is insulated."""
+    ell = drbfpu.Polygon([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)])
+    exact = "hypot(x, y)^(2/3) * cos(2/3*(atan2(-x - y, y - x) + 3*pi/4))"
+    boundary = [drbfpu.Neumann(0, where="max(abs(x), abs(y)) < 0.9999"), drbfpu.Dirichlet("exact")]
+    for name, size in (
+        ("3,000 nodes", {"count": 3000}),
+        ("48,000 nodes", {"count": 48_000}),
+        ("spacing 0.0001 + 0.1 r", {"spacing": "0.0001 + 0.1*hypot(x, y)"}),
+    ):
+        node_sets = (drbfpu.generate_nodes(ell, seed=seed, **size) for seed in range(5))
+        problems = (drbfpu.Problem(x, boundary=boundary, source=0, exact=exact) for x in node_sets)
+        worst = max(problem.solve().error for problem in problems)
+        yield f"L shape, singular solution, {name}: largest error of five sets", worst, 0, INF
+
+
 def pure_neumann() -> Iterator[Figure]:
     for name in ("disk", "ball"):
         rate = order(lambda *size, name=name: model(name, *size, "neumann"), (2000, 8000, 32_000))
@@ -114,6 +130,7 @@ STUDIES = {
         errors,
         heat,
         corners,
+        singular,
         pure_neumann,
         iterations,
         stability,

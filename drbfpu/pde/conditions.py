@@ -109,6 +109,21 @@ def reentrant_nodes(nodes: Nodes) -> Indices:
     return np.unique(creases.nodes[rising])
 
 
+def notch_nodes(nodes: Nodes, chosen: Indices) -> Indices:
+    """Those of the chosen nodes where the boundary turns inwards by more than 40°."""
+    from scipy.spatial import KDTree
+
+    if not len(chosen):
+        return chosen
+    rim = np.flatnonzero(nodes.on_boundary)
+    ranks = list(range(1, min(2 * nodes.dim + 1, len(rim)) + 1))
+    near = rim[KDTree(nodes.points[rim]).query(nodes.points[chosen], ranks)[1]]
+    own, others = nodes.normals[chosen, None], nodes.normals[near]
+    facing = ((nodes.points[near] - nodes.points[chosen, None]) * (own - others)).sum(axis=2) > 0
+    sharp = (own * others).sum(axis=2) < np.cos(np.radians(40))
+    return chosen[(facing & sharp).any(axis=1)]
+
+
 def _unused(index: int, condition: Robin, hit: Mask, points: Floats, parts: Any) -> str:
     start = f"Boundary condition {index + 1}"
     if hit.any():

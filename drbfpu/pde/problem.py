@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil
 from numbers import Integral, Real
 from time import perf_counter
 from typing import TYPE_CHECKING
 
-from drbfpu.arrays import Floats
+import numpy as np
+
+from drbfpu.arrays import Floats, Indices
 from drbfpu.errors import InputError, require_choice
 from drbfpu.formula.field import Field
 from drbfpu.formula.operator import parse_operator
@@ -15,7 +18,7 @@ from drbfpu.geometry.nodes import Nodes
 from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import System
 from drbfpu.methods.settings import Method
-from drbfpu.pde.conditions import Robin, match
+from drbfpu.pde.conditions import Dirichlet, Robin, match, notch_nodes
 
 if TYPE_CHECKING:
     from drbfpu.pde.solution import Solution
@@ -121,17 +124,25 @@ class Problem:
             self._gradings[leaf] = grading(self.nodes.points, leaf)
         return self._gradings[leaf] if self._gradings[leaf].max() >= MILD else None
 
+    @cached_property
+    def notches(self) -> Indices:
+        """The nodes at re-entrant corners that have no Dirichlet condition."""
+        fluxes = [n for n, entry in enumerate(self.boundary) if not isinstance(entry, Dirichlet)]
+        return notch_nodes(self.nodes, np.flatnonzero(np.isin(self.conditions, fluxes)))
+
     def resolved(self, method: Method) -> Method:
         """The method with its defaults for these nodes."""
         from drbfpu.cover.grading import STRONG, is_stretched
 
         full = method.resolved(self.nodes.dim)
-        if method.kernel is not None or self.nodes.spacing is not None or full.recipe != "robust":
+        if method.kernel is not None or full.recipe != "robust":
             return full
+        # Kernels of high power are unstable on uneven nodes and at singularities.
         power, grading = full.power, self.grading(full)
         if grading is not None:
             power = min(power, 5 if grading.max() >= STRONG else 7)
-        if power > 5 and is_stretched(self.nodes.points):
+        uneven = self.nodes.spacing is None
+        if power > 5 and (len(self.notches) or (uneven and is_stretched(self.nodes.points))):
             power = 5
         return replace(full, kernel=f"phs{power}")
 

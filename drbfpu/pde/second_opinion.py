@@ -8,7 +8,6 @@ faults are erratic, so another method, kernel and degree expose them.
 import warnings
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from drbfpu.arrays import Indices
 from drbfpu.cover.grading import STEEP
@@ -16,26 +15,10 @@ from drbfpu.errors import InputWarning, NumericalError, place
 from drbfpu.linalg.settings import Solver
 from drbfpu.methods.settings import Method
 from drbfpu.pde.assembly import assemble
-from drbfpu.pde.conditions import Dirichlet
 from drbfpu.pde.problem import Problem
 from drbfpu.pde.solving import Result, solve_system
 
-_SHARP = np.cos(np.radians(40))  # between the normals of neighbouring nodes
 _NOTABLE, _GROSS = 2e-3, 0.2  # differences, relative to the range of the solution
-
-
-def notch_nodes(problem: Problem) -> Indices:
-    """The nodes without a Dirichlet condition where the boundary turns sharply inwards."""
-    nodes = problem.nodes
-    fluxes = [n for n, entry in enumerate(problem.boundary) if not isinstance(entry, Dirichlet)]
-    rim, free = np.flatnonzero(nodes.on_boundary), np.isin(problem.conditions, fluxes).nonzero()[0]
-    if not len(free):
-        return free
-    ranks = list(range(1, min(2 * nodes.dim + 1, len(rim)) + 1))
-    near = rim[KDTree(nodes.points[rim]).query(nodes.points[free], ranks)[1]]
-    own, others = nodes.normals[free, None], nodes.normals[near]
-    facing = ((nodes.points[near] - nodes.points[free, None]) * (own - others)).sum(axis=2) > 0
-    return free[(facing & ((own * others).sum(axis=2) < _SHARP)).any(axis=1)]
 
 
 def _doubts(problem: Problem, method: Method) -> tuple[Indices, str, str]:
@@ -45,7 +28,7 @@ def _doubts(problem: Problem, method: Method) -> tuple[Indices, str, str]:
         remedy = "Let the spacing grow by at most 0.1 for each unit of distance."
         return np.flatnonzero(grading >= STEEP), "steeply graded nodes", remedy
     remedy = "Round the corner off, and refine the nodes towards it with a 'spacing' formula."
-    return notch_nodes(problem), "re-entrant corner", remedy
+    return problem.notches, "re-entrant corner", remedy
 
 
 def confirm(problem: Problem, method: Method, solver: Solver, result: Result) -> None:

@@ -7,7 +7,6 @@ import pytest
 
 import drbfpu
 from drbfpu import Dirichlet, Neumann
-from drbfpu.pde.second_opinion import notch_nodes
 
 FACES = "x >= 0 and x < 1 - 1e-9 and abs(y) < 0.9999"
 
@@ -49,20 +48,28 @@ def test_grading_towards_a_wide_notch_reduces_the_error():
     assert errors[1] < errors[0] / 5
 
 
+@pytest.mark.filterwarnings("ignore:The solution is not resolved")
+@pytest.mark.parametrize("seed", range(5))
+def test_the_default_kernel_keeps_a_wide_notch_in_bounds(seed):
+    nodes, mode = notched(89, count=3000, seed=seed)
+    problem = drbfpu.Problem(nodes, boundary=[Neumann(0, where=FACES), Dirichlet(mode)])
+    assert np.abs(problem.solve().values - mode(*nodes.points.T)).max() < 0.15
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_smooth_solution_at_a_notch_passes_in_silence():
     nodes = notched(30, count=1000)[0]
     flux = Neumann("exp(x)*(nx*sin(y) + ny*cos(y))", where=FACES)
     problem = drbfpu.Problem(nodes, boundary=[flux, Dirichlet("exp(x)*sin(y)")])
     x, y = nodes.points.T
-    assert len(notch_nodes(problem))
+    assert len(problem.notches)
     assert np.abs(problem.solve().values - np.exp(x) * np.sin(y)).max() < 1e-3
 
 
 def test_convex_corners_and_resolved_holes_cost_no_second_solve():
     plate = drbfpu.Box((0, 0), (1, 1)) - drbfpu.Disk((0.5, 0.5), 0.2)
     problem = drbfpu.Problem(drbfpu.generate_nodes(plate, count=1000), boundary=Neumann(0))
-    assert not len(notch_nodes(problem))
+    assert not len(problem.notches)
 
 
 def graded(domain, slope, seed):
