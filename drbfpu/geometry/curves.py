@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -95,8 +96,26 @@ class Segment(Curve):
         return np.sort(self.ends, axis=0)
 
 
+class _Turning(Curve):
+    """A curve whose parameter runs evenly from one angle to another."""
+
+    start: float
+    stop: float
+
+    def _angles(self, t: Floats) -> Floats:
+        return self.start + t * (self.stop - self.start)
+
+    def piece(self, start: float, stop: float) -> Self:
+        start, stop = self._angles(np.array([start, stop]))
+        return replace(self, start=start, stop=stop)  # type: ignore[type-var]
+
+    @property
+    def sweep(self) -> float:
+        return abs(self.stop - self.start)
+
+
 @dataclass(frozen=True, eq=False)
-class Arc(Curve):
+class Arc(_Turning):
     """Part of a circle in the plane of two orthonormal axes."""
 
     centre: Floats
@@ -104,9 +123,6 @@ class Arc(Curve):
     axes: Floats
     start: float = 0.0
     stop: float = 2 * np.pi
-
-    def _angles(self, t: Floats) -> Floats:
-        return self.start + t * (self.stop - self.start)
 
     def at(self, t: Floats) -> Floats:
         return self.centre + self.radius * _directions(self._angles(t)) @ self.axes
@@ -120,14 +136,6 @@ class Arc(Curve):
         turn = (np.arctan2(y, x) - (self.start + self.stop) / 2 + np.pi) % (2 * np.pi) - np.pi
         return np.clip(0.5 + turn / (self.stop - self.start), 0, 1)
 
-    def piece(self, start: float, stop: float) -> "Arc":
-        start, stop = self._angles(np.array([start, stop]))
-        return replace(self, start=start, stop=stop)
-
-    @property
-    def sweep(self) -> float:
-        return abs(self.stop - self.start)
-
     @cached_property
     def bounds(self) -> Floats:
         far = 2 * self.radius * np.eye(len(self.centre))
@@ -136,16 +144,13 @@ class Arc(Curve):
 
 
 @dataclass(frozen=True, eq=False)
-class PolarCurve(Curve):
+class PolarCurve(_Turning):
     """The plane curve r = radius(θ), traced at constant angular speed."""
 
     radius: Callable[[Floats], Floats]
     slope: Callable[[Floats], Floats]
     start: float = 0.0
     stop: float = 2 * np.pi
-
-    def _angles(self, t: Floats) -> Floats:
-        return self.start + t * (self.stop - self.start)
 
     def at(self, t: Floats) -> Floats:
         angles = self._angles(t)
@@ -175,14 +180,6 @@ class PolarCurve(Curve):
             bend = (slope(t + 1e-7) - value) / 1e-7
             t = np.clip(t - value / np.maximum(bend, 1e-12), low, high)
         return t
-
-    def piece(self, start: float, stop: float) -> "PolarCurve":
-        start, stop = self._angles(np.array([start, stop]))
-        return replace(self, start=start, stop=stop)
-
-    @property
-    def sweep(self) -> float:
-        return abs(self.stop - self.start)
 
     @cached_property
     def length(self) -> float:

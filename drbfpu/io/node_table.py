@@ -1,5 +1,6 @@
 """Node files, and files of points at which to evaluate a solution."""
 
+import unicodedata
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -46,12 +47,26 @@ def read_node_table(path: Path) -> NodeTable:
     dim = 3 if "z" in table.columns else 2
     points = np.column_stack([table.numbers(axis) for axis in AXES[:dim]])
     parts = table.columns.get("part")
-    for part in dict.fromkeys(parts or ()):
+    _check_parts(table, parts or [])
+    return NodeTable(path, points, _normals(table, dim), parts, table.lines)
+
+
+def _check_parts(table: Table, parts: list[str]) -> None:
+    """A mistyped name would pass its nodes on to another condition, unnoticed."""
+    spellings: dict[str, str] = {}
+    for part in dict.fromkeys(parts):
         try:
             require_decoded(part)
         except InputError as error:
-            raise table.error(table.columns["part"].index(part), str(error)) from None
-    return NodeTable(path, points, _normals(table, dim), parts, table.lines)
+            raise table.error(parts.index(part), str(error)) from None
+        plain = " ".join(unicodedata.normalize("NFKC", part).casefold().split()).rstrip(".,;:")
+        # Names such as A and a, or Γ and γ, may well be meant to differ.
+        if len(plain) > 2 and (twin := spellings.setdefault(plain, part)) != part:
+            raise table.error(
+                parts.index(part),
+                f"the part '{part}' looks like '{twin}' on line {table.lines[parts.index(twin)]}. "
+                "Spell them alike, or give them clearly different names.",
+            )
 
 
 def read_points(path: Path, dim: int) -> Floats:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from functools import cache
 from itertools import combinations_with_replacement
-from math import comb
 
 import numpy as np
 
@@ -20,11 +19,6 @@ def multi_indices(dim: int, degree: int = 2) -> tuple[MultiIndex, ...]:
         for order in range(degree + 1)
         for axes in combinations_with_replacement(range(dim), order)
     )
-
-
-def polynomial_count(dim: int, degree: int) -> int:
-    """The dimension of the space of polynomials up to this degree."""
-    return comb(degree + dim, dim)
 
 
 def second_order_terms(dim: int) -> list[tuple[int, int, int]]:

@@ -145,3 +145,11 @@ def test_any_text_is_read_or_refused(tmp_path_factory, header, tokens):
         assert np.isfinite(read_node_table(path).points).all()
     except InputError as error:
         assert "any.csv" in str(error)
+
+
+@pytest.mark.parametrize("spelling", ["WALL", "wall.", "ｗａｌｌ"])
+def test_two_spellings_of_a_part_are_refused(tmp_path, spelling):
+    path = tmp_path / "nodes.csv"
+    path.write_text(f"{CLEAN}3,4,0,1,{spelling}\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"line 5.*looks like 'wall' on line 3"):
+        read_node_table(path)
