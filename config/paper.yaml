@@ -9,9 +9,10 @@ timing: {threads: 1, repeats: 3, budget_seconds: 3}
 # In a block, the factors with lists are crossed. Equal cases are computed once.
 shared:
   - &sizes-2d [700, 1400, 2800, 5600, 11000]
+  - &longer-2d [700, 1400, 2800, 5600, 11000, 22000]
   - &sizes-3d [600, 1000, 1700, 2800]
   - &shorter-3d [400, 600, 1000, 1700]
-  - &longer-3d [600, 1000, 1700, 2800, 4600, 7241]
+  - &longer-3d [600, 1000, 1700, 2800, 4600, 7241, 17174]
   - &sizes-robust-3d [1000, 2000, 4000, 8000]
   - &sets-2d [0, 1, 2, 3, 4]
   - &sets-robust [0, 1, 2]
@@ -52,12 +53,12 @@ definitions:
        overlap: [0.8, 0.9, 1.0, 1.2, 1.4]}
     - {<<: *ball, kernel: phs7, degree: 4, count: 2800, overlap: [0.8, 0.9, 1.0, 1.2, 1.4]}
   fig4: &by-degree
-    - {<<: [*stable, *star], degree: [3, 4, 5, 6]}
+    - {<<: [*stable, *star], degree: [3, 4, 5, 6], count: *longer-2d}
     - {<<: [*stable, *ball], domain: [ball, bumpy-ball], degree: [3, 4, 5], count: *longer-3d}
   fig5: *by-degree
   fig6:
     - {<<: *star, domain: square, weights: *sparse-weights, degree: [3, 4, 5]}
-    - {<<: *ball, weights: *sparse-weights, degree: *degrees}
+    - {<<: *ball, weights: *sparse-weights, degree: *degrees, count: *longer-3d}
   table1:
     - {domain: star, weights: [smooth, nearest, hybrid], kernel: phs6, degree: 3,
        count: [2705, 10462, 163554], measure: []}
@@ -68,11 +69,13 @@ definitions:
        stencil_radius: [0.8, 1.0, 1.2]}
     - &ball-fd {<<: [*stable, *ball], method: [d-rbf-pu, rbf-fd], degree: *degrees,
        stencil_radius: [0.8, 1.0]}
+    - {<<: *ball-fd, seed: 0, count: [4600, 7241]}
     - {<<: *ball-fd, stencil_radius: 1.2, seed: 0, count: *shorter-3d}
   fig8: *against-fd
   fig9:
-    - {<<: *bumpy, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid],
-       degree: *degrees}
+    - &bumpy-fd {<<: *bumpy, boundary: dirichlet, method: [d-rbf-pu, rbf-fd],
+       weights: [smooth, hybrid], degree: *degrees}
+    - {<<: *bumpy-fd, seed: 0, count: 7241}
   fig10:
     - {<<: *disk, boundary: [dirichlet, mixed], degree: 3, count: [690, 1400], measure: [spectrum]}
     - {<<: *ball, boundary: [dirichlet, mixed], degree: 5, count: [1000, 1700], measure: [spectrum]}
@@ -84,6 +87,7 @@ definitions:
     - &heat-ball {<<: [*heat, *ball], degree: *degrees, boundary: dirichlet}
     - {<<: *heat-ball, method: rbf-fd, seed: 0}
     - {<<: *heat-ball, boundary: mixed, weights: [hybrid, smooth]}
+    - {<<: *heat-ball, boundary: mixed, weights: [hybrid, smooth], seed: 0, count: 7241}
     - {<<: *heat-ball, boundary: mixed, method: rbf-fd, degree: 3, seed: 0, time_order: [4, 1]}
     - {<<: *heat-ball, boundary: mixed, method: [d-rbf-pu, rbf-fd], degree: 4, domain: bumpy-ball,
        node_kind: halton, count: *shorter-3d}
@@ -134,15 +138,15 @@ definitions:
     - {<<: [*costs-3d, *overtested-3d]}
 
 cuts:
-  fig3: Up to 11,000 nodes in 2D and 2,800 in 3D, for time.
-  fig4: &longer Up to 11,000 nodes in 2D and 7,241 in 3D, for time. Table 1 goes to 163,554 and 38,765.
+  fig3: &usual Up to 11,000 nodes in 2D and 2,800 in 3D, for time.
+  fig4: &longer Up to 22,000 nodes in 2D and 17,174 in 3D, for time. Table 1 goes to 163,554 and 38,765.
   fig5: *longer
-  fig6: &usual Up to 11,000 nodes in 2D and 2,800 in 3D, for time.
-  fig7: &stencils Up to 11,000 nodes in 2D and 2,800 in 3D, for time. The widest 3D stencils stop at 1,700 nodes.
+  fig6: Up to 11,000 nodes in 2D and 17,174 in 3D, for time.
+  fig7: &stencils Up to 11,000 nodes in 2D and 7,241 in 3D, the last two on one node set. The widest 3D stencils stop at 1,700.
   fig8: *stencils
-  fig9: Up to 2,800 nodes, for time.
+  fig9: Up to 7,241 nodes, the last on one node set.
   fig10: Up to 1,700 nodes, since all eigenvalues are computed.
-  fig11: Up to 11,000 nodes in 2D, 2,800 in the ball and 1,700 in the bumpy ball, for time.
+  fig11: Up to 11,000 nodes in 2D, 2,800 in the ball (7,241 for D-RBF-PU with a mixed boundary) and 1,700 in the bumpy ball.
   fig12: Up to 22,000 nodes in 2D and 4,600 in 3D, for time.
   standard_pu: *usual
   weights_stability: *usual

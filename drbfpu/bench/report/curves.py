@@ -151,7 +151,7 @@ def _title(factors: dict[str, Any], cases: pd.DataFrame) -> str:
     """The panel's own factors, then what all of its curves have in common."""
     common = {
         name: cases[name].iloc[0]
-        for name in ("boundary", "recipe", "weights", "kernel", "degree")
+        for name in ("boundary", "recipe", "weights", "kernel", "degree", "count")
         if name not in factors and cases[name].nunique() == 1
     }
     if common.get("recipe") == "paper" or "treatment" in factors:

@@ -43,6 +43,8 @@ class Scene:
         panels, columns = self.split(rows), self.width(rows)
         lines = ceil(len(panels) / columns)
         figure = style.new_figure(lines, columns, height=4.3 if self.spatial else 3.7)
+        if self.spatial:  # the layout leaves titles of 3D axes too little room
+            figure.set_layout_engine("constrained", h_pad=0.15)
         drawn = []
         for index, (factors, cases) in enumerate(panels):
             solid = self.spatial and cases["dim"].max() == 3
@@ -78,7 +80,8 @@ def _nodes(axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
             nodes = points[points["role"] == role]
             size = 1.5 if role == "interior" else 3
             axes.plot(nodes["x"], nodes["y"], "o", ms=size, color=colour, label=_role(role))
-        axes.set(aspect="equal", xlabel="x", ylabel="y")
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.set(xlabel="x", ylabel="y")
         axes.grid(False)
     axes.legend(ncols=2, **_BELOW)
     return points[["role", "x", "y", "z", "radius"]].round(4)
@@ -118,9 +121,9 @@ def _spectrum(axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
         label = style.plain(f"{name}, {describe(case[['count', 'degree', 'seed']].to_dict())}")
         axes.plot(values["real"], values["imag"], ".", ms=2.5, color=colour, label=label)
         rightmost = same["rightmost_eigenvalue"]
-        label = f"rightmost of {len(same)} cases: {number(rightmost.min())} to "
+        extent = " to ".join(dict.fromkeys(map(number, (rightmost.min(), rightmost.max()))))
         look = {"color": "black", "marker": "|", "linestyle": "", "markersize": 9}
-        axes.plot(rightmost, 0 * rightmost, label=label + number(rightmost.max()), **look)
+        axes.plot(rightmost, 0 * rightmost, label=f"rightmost of {len(same)} cases: {extent}", **look)
         drawn.append(values.assign(method=case["method"], kind="spectrum"))
         drawn.append(
             pd.DataFrame({"real": rightmost, "method": case["method"], "kind": "rightmost"})
