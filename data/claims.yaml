@@ -10,6 +10,9 @@
   checks:
     - {experiment: consistency, statistic: order, quantity: consistency_interior,
        per: [domain, kernel, degree], relative_to: degree, at_least: -1.5}
+  caveat: &asymptotic >-
+    The theorem is about the limit of small spacing. While a patch is as wide as the features of
+    the solution, the measured order is lower.
 
 - id: consistency-boundary
   topic: Theory
@@ -19,6 +22,7 @@
   checks:
     - {experiment: consistency, statistic: order, quantity: consistency_boundary,
        per: [domain, kernel, degree], relative_to: degree, at_least: -0.5}
+  caveat: *asymptotic
 
 - id: kernel-exponent
   topic: Theory
@@ -29,6 +33,7 @@
     - {experiment: consistency, statistic: order, quantity: consistency_interior,
        of: {kernel: [phs7, phs8]}, over: {kernel: [phs5, phs6]}, per: [domain, degree],
        at_least: -0.5, at_most: 0.5}
+  caveat: *asymptotic
 
 - id: error-bound
   topic: Theory
@@ -229,6 +234,10 @@
   checks:
     - {experiment: standard_pu, statistic: ratio, quantity: setup_seconds, of: {method: rbf-pu},
        over: {method: d-rbf-pu}, per: [domain], at_least: 1.1}
+  caveat: >-
+    Our RBF-PU folds the Leibniz rule into the operator's coefficients, so on the same cover and
+    weight it solves the same local systems for as many right-hand sides. D-RBF-PU gains by
+    allowing the sparse weights, which RBF-PU cannot use.
 
 - id: fd-mixed-2d
   topic: Against RBF-FD

@@ -61,7 +61,8 @@ class Curves:
         """The factors, quantity and cases of each panel that has something to show."""
         panels = [
             (factors, quantity, measured(cases, quantity))
-            for factors, cases in groups(self.cases(rows), self.panels)
+            for _, line in groups(self.cases(rows), self.panels[:1])
+            for factors, cases in groups(line, self.panels)
             for quantity in self.quantities
         ]
         return [panel for panel in panels if not panel[2].empty]
