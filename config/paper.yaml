@@ -38,10 +38,14 @@ definitions:
   comparison:
     - &robust-2d {<<: *stable, recipe: robust, method: *methods, domain: [square, disk, star],
        degree: 4, count: *sizes-2d, seed: *sets-robust}
-    - &robust-3d {<<: *robust-2d, domain: [ball, bumpy-ball], count: *sizes-robust-3d,
-       seed: *sets-3d}
+    - &robust-3d {<<: *robust-2d, domain: ball, count: *sizes-robust-3d, seed: *sets-3d}
+    - &grid-pu {<<: *robust-3d, domain: bumpy-ball, method: [d-rbf-pu, rbf-pu]}
+    # The bumpy ball's nodes are a grid, on which smaller stencils are unstable.
+    - &grid-fd {<<: *grid-pu, method: rbf-fd, neighbours: 105}
     - {<<: [*timed, *robust-2d]}
     - {<<: [*timed, *robust-3d]}
+    - {<<: [*timed, *grid-pu]}
+    - {<<: [*timed, *grid-fd]}
   fig1:
     - {domain: ball, count: 7241, measure: [geometry]}
     - {domain: bumpy-ball, count: 10078, measure: [geometry]}
