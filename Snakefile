@@ -45,6 +45,7 @@ rule reference:
     localrule: True
     input:
         publishable,
+        KEPT,
     log:
         f"{DATA}/logs/reference.log",
     resources:
