@@ -130,12 +130,22 @@ class Problem:
         fluxes = [n for n, entry in enumerate(self.boundary) if not isinstance(entry, Dirichlet)]
         return notch_nodes(self.nodes, np.flatnonzero(np.isin(self.conditions, fluxes)))
 
+    @property
+    def _is_solid_lattice(self) -> bool:
+        inner = self.nodes.points[~self.nodes.on_boundary]
+        return self.nodes.dim == 3 and 4 * len(np.unique(inner[:, 0])) < len(inner)
+
     def resolved(self, method: Method) -> Method:
         """The method with its defaults for these nodes."""
         from drbfpu.cover.grading import STRONG, is_stretched
 
         full = method.resolved(self.nodes.dim)
-        if method.kernel is not None or full.recipe != "robust":
+        if full.recipe != "robust":
+            return full
+        if full.name == "rbf-fd" and method.neighbours is None and self._is_solid_lattice:
+            # Few lines of a lattice pass through a small stencil, and its rows are unstable.
+            full = replace(full, neighbours=3 * (full.neighbours or 0) // 2)
+        if method.kernel is not None:
             return full
         # Kernels of high power are unstable on uneven nodes and at singularities.
         power, grading = full.power, self.grading(full)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import drbfpu
+from drbfpu.bench.gallery import model_problem
 
 
 def error(nodes, method, **options):
@@ -82,3 +83,9 @@ def test_refining_such_a_grid_gives_full_order(method):
 def test_grid_with_nodes_exactly_on_the_rims(method, recipe):
     nodes = drbfpu.generate_nodes(drbfpu.named_domain("square"), spacing=1 / 32, kind="grid")
     assert error(nodes, method, recipe=recipe)[0] < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_solid_lattice_with_a_curved_neumann_boundary(method, seed):
+    nodes = drbfpu.generate_nodes(drbfpu.named_domain("ball"), count=2000, kind="grid", seed=seed)
+    assert model_problem(nodes, "ball", "mixed", "poisson").solve(method).error < 1e-2

@@ -83,6 +83,8 @@ def test_reference_takes_the_paper_run_only(again):
     for name in ("results.csv", "figures/fig2.png"):
         published = again.folder / "reports/reference" / name
         assert published.read_bytes() == (again.report / name).read_bytes()
+    again.config["experiments"].append("fig10")
+    assert again.pending("reference") >= {"fig10", "tables", "report", "reference"}
 
 
 def test_snakemakes_own_report(again):

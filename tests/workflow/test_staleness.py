@@ -24,10 +24,12 @@ def test_numerical_code_reruns_everything_even_without_snakemakes_records(editab
         assert editable.pending() >= {"assemble", "solve", "stability", "spectrum", "timing", *PAGE}
 
 
-def test_a_named_experiment_is_not_left_stale_either(editable):
+def test_no_target_is_left_stale(editable):
     shutil.rmtree(editable.folder / ".snakemake")
     with editable.edited("drbfpu/local/basis.py", EDIT):
         assert editable.pending("heat") >= {"assemble", "solve", "heat"}
+        for target in ("figures", "claims"):
+            assert editable.pending(target) >= {"assemble", "solve"}
 
 
 def test_code_of_one_stage_reruns_that_stage_and_its_matrices(editable):

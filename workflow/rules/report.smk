@@ -78,13 +78,13 @@ for experiment, figures in FIGURES.items():
 rule figures:
     localrule: True
     input:
-        [f"{figure}.png" for figures in FIGURES.values() for figure in figures],
+        [getattr(rules, experiment).output for experiment in FIGURES],
 
 
 rule claims:
     localrule: True
     input:
-        TABLES,
+        rules.tables.output,
         stamp("presentation", settings=PRESENTATION),
     output:
         report(f"{REPORTS}/claims.csv", category="Tables"),
