@@ -13,7 +13,9 @@ from drbfpu.cli import main
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["tutorial", "problem-file", "command-line", "python-api"])
+@pytest.mark.parametrize(
+    "page", ["../README", "tutorial", "problem-file", "command-line", "python-api"]
+)
 def test_page(page, tmp_path, monkeypatch, capsys):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
@@ -34,3 +36,16 @@ def test_page(page, tmp_path, monkeypatch, capsys):
             if language == "yaml" and f"drbfpu solve {file}" not in text:
                 assert main(["solve", file]) == 0
     assert "warning:" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+)
+def test_links_lead_somewhere(page):
+    text = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
