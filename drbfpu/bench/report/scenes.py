@@ -80,8 +80,7 @@ def _nodes(axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
             nodes = points[points["role"] == role]
             size = 1.5 if role == "interior" else 3
             axes.plot(nodes["x"], nodes["y"], "o", ms=size, color=colour, label=_role(role))
-        axes.set_aspect("equal", adjustable="datalim")
-        axes.set(xlabel="x", ylabel="y")
+        axes.set(aspect="equal", xlabel="x", ylabel="y")
         axes.grid(False)
     axes.legend(ncols=2, **_BELOW)
     return points[["role", "x", "y", "z", "radius"]].round(4)
@@ -123,7 +122,9 @@ def _spectrum(axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
         rightmost = same["rightmost_eigenvalue"]
         extent = " to ".join(dict.fromkeys(map(number, (rightmost.min(), rightmost.max()))))
         look = {"color": "black", "marker": "|", "linestyle": "", "markersize": 9}
-        axes.plot(rightmost, 0 * rightmost, label=f"rightmost of {len(same)} cases: {extent}", **look)
+        axes.plot(
+            rightmost, 0 * rightmost, label=f"rightmost of {len(same)} cases: {extent}", **look
+        )
         drawn.append(values.assign(method=case["method"], kind="spectrum"))
         drawn.append(
             pd.DataFrame({"real": rightmost, "method": case["method"], "kind": "rightmost"})
