@@ -28,7 +28,7 @@ def test_no_target_is_left_stale(editable):
     shutil.rmtree(editable.folder / ".snakemake")
     with editable.edited("drbfpu/local/basis.py", EDIT):
         assert editable.pending("heat") >= {"assemble", "solve", "heat"}
-        for target in ("figures", "claims"):
+        for target in ("figures", "claims", "report"):
             assert editable.pending(target) >= {"assemble", "solve"}
 
 

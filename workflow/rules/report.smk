@@ -81,13 +81,20 @@ rule figures:
         [getattr(rules, experiment).output for experiment in FIGURES],
 
 
+CLAIMS_STAMP, PAGE_STAMP = (
+    stamp(name, settings=[PRESENTATION, TABLE_INPUTS[-1]]) for name in ("claims", "page")
+)
+KEPT += [CLAIMS_STAMP, PAGE_STAMP]
+
+
 rule claims:
     localrule: True
     input:
         rules.tables.output,
-        stamp("presentation", settings=PRESENTATION),
+        CLAIMS_STAMP,
     output:
         report(f"{REPORTS}/claims.csv", category="Tables"),
+        made_with(CLAIMS_STAMP),
     log:
         f"{DATA}/logs/claims.log",
     priority: 1
@@ -100,12 +107,14 @@ rule claims:
 rule report:
     localrule: True
     input:
-        rules.claims.input,
+        PAGE_STAMP,
+        rules.tables.output,
         rules.claims.output,
         rules.figures.input,
     output:
         f"{REPORTS}/index.html",
         f"{REPORTS}/summary.md",
+        made_with(PAGE_STAMP),
     log:
         f"{DATA}/logs/report.log",
     resources:
