@@ -111,5 +111,6 @@ def _case(factors: Mapping[str, Any], extra: Mapping[str, str]) -> Case:
     Solver(factors["solver"], factors["tolerance"])
     resolved = {f: None if f in ignored else getattr(method, f) for f in METHOD_FACTORS}
     if factors.get("problem_file"):
-        resolved["kernel"] = factors["kernel"]  # the default depends on the nodes' grading
+        # These defaults depend on the nodes, so the problem fills them in.
+        resolved.update({f: None for f in ("kernel", "neighbours") if factors[f] is None})
     return Case(**{**factors, **resolved, "method_file": extra.get(name)})
