@@ -4,7 +4,7 @@ import numpy as np
 
 from drbfpu.arrays import Floats
 from drbfpu.cover.cover import Cover
-from drbfpu.geometry.domain import Domain
+from drbfpu.geometry.shapes.domain import Domain
 
 CENTRE_STEP = 4.0  # in node spacings
 _ENLARGEMENT = 1.5

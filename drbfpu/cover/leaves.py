@@ -1,9 +1,9 @@
 """Split a point set into compact leaves of equal size."""
 
 import numpy as np
-from numba import njit
 
 from drbfpu.arrays import Floats, Indices
+from drbfpu.compiling import njit
 from drbfpu.cover.groups import Groups
 
 

@@ -9,10 +9,10 @@ a patch then wraps round a hole, but not round the tip of a slit.
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.compiling import njit
 
 _OPPOSED = -0.5  # normals of a gap that opens by less than 60°
 _GAP_PROBES = (0.5, 2.0, 5.0)  # in boundary spacings; they find gaps up to twice as wide

@@ -10,18 +10,18 @@ import numpy as np
 from drbfpu.arrays import Floats
 from drbfpu.errors import InputError, InputWarning, place, require_choice
 from drbfpu.formula.field import Field
-from drbfpu.geometry import lattices
 from drbfpu.geometry.boundary import Boundary, Spacing, require_count, spacing_at
-from drbfpu.geometry.density import checked_spacing, expected_count, spacing_for
-from drbfpu.geometry.domain import Domain
-from drbfpu.geometry.nodes import Nodes
+from drbfpu.geometry.nodes import lattices
+from drbfpu.geometry.nodes.density import checked_spacing, expected_count, spacing_for
+from drbfpu.geometry.nodes.nodes import Nodes
+from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.limits import require_memory
 
 _BYTES_A_NODE = 300
 
 
 def _poisson_disk(domain: Domain, boundary: Boundary, spacing: Spacing, seed: int) -> Floats:
-    from drbfpu.geometry.poisson import poisson_disk  # loads Numba
+    from drbfpu.geometry.nodes.poisson import poisson_disk  # loads Numba
 
     return poisson_disk(domain, boundary, spacing, seed)
 

@@ -6,9 +6,9 @@ and its number of points; `links` leads from each point to the one before it in 
 """
 
 import numpy as np
-from numba import njit
 
 from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.compiling import njit
 
 _LEAF = 12
 _DEPTH = 150

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import Delaunay, KDTree
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.geometry.nodes import Nodes
+from drbfpu.geometry.nodes.nodes import Nodes
 
 
 def display_cells(nodes: Nodes) -> Indices:

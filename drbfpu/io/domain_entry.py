@@ -5,9 +5,9 @@ from functools import reduce
 from operator import and_, or_, sub
 from pathlib import Path
 
-from drbfpu.geometry.domain import Domain
-from drbfpu.geometry.named import DOMAIN_NAMES, named_domain
-from drbfpu.geometry.shapes import Ball, Box, Disk, Polygon
+from drbfpu.geometry.shapes.domain import Domain
+from drbfpu.geometry.shapes.named import DOMAIN_NAMES, named_domain
+from drbfpu.geometry.shapes.primitives import Ball, Box, Disk, Polygon
 from drbfpu.io.document import Entry
 
 MAX_SHAPES = 300
@@ -44,7 +44,7 @@ class DomainReader:
                 return reduce(_COMBINATIONS[kind], map(self.read, body.items())).named(name)
             if kind in _SHAPES:
                 return _SHAPES[kind](body, name)
-            from drbfpu.geometry.surface import Surface
+            from drbfpu.geometry.shapes.surface import Surface
 
             self.files.append(body.file())
             return Surface(self.files[-1], name=name)

@@ -9,7 +9,7 @@ import numpy as np
 
 from drbfpu.arrays import Floats
 from drbfpu.errors import InputError
-from drbfpu.geometry.nodes import Nodes
+from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.io.table import AXES, NORMALS, Table, read_table
 from drbfpu.io.text import require_decoded
 

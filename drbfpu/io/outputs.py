@@ -14,7 +14,7 @@ from drbfpu.io.atomic import replacing
 
 if TYPE_CHECKING:
     from drbfpu.arrays import Floats
-    from drbfpu.pde.solution import Solution
+    from drbfpu.drivers.solution import Solution
 
 
 def save(solution: Solution, path: str | os.PathLike[str]) -> None:

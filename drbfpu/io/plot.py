@@ -17,7 +17,7 @@ from drbfpu.errors import InputError
 from drbfpu.io.cells import display_cells, section, surface
 
 if TYPE_CHECKING:
-    from drbfpu.pde.solution import Solution
+    from drbfpu.drivers.solution import Solution
 
 
 def plot_solution(solution: Solution, ax: Any = None) -> Any:

@@ -11,18 +11,18 @@ from drbfpu.errors import InputError, InputWarning
 from drbfpu.formula.operator import parse_operator
 from drbfpu.formula.parser import parse_formula
 from drbfpu.formula.tree import COORDINATES, NORMALS
-from drbfpu.geometry.domain import Domain
 from drbfpu.geometry.generate import NODE_KINDS, estimate_count, generate_nodes
-from drbfpu.geometry.nodes import Nodes
+from drbfpu.geometry.nodes.nodes import Nodes
+from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.io.document import Entry, read_document
 from drbfpu.io.domain_entry import DomainReader
 from drbfpu.io.node_table import NodeTable, read_node_table
 from drbfpu.limits import MAX_NODES
 from drbfpu.linalg.settings import SOLVERS, Solver
 from drbfpu.methods.settings import KERNELS, METHODS, RECIPES, WEIGHTS, Method
-from drbfpu.pde.assembly import check_fits
-from drbfpu.pde.conditions import Dirichlet, Neumann, Robin
-from drbfpu.pde.problem import Problem, Time
+from drbfpu.model.conditions import Dirichlet, Neumann, Robin
+from drbfpu.model.problem import Problem, Time
+from drbfpu.schemes.collocation.assembly import check_fits
 
 _KEYS = ("domain", "nodes", "operator", "source", "exact", "boundary", "time", "method", "solver")
 _Readers = dict[str, Callable[[Entry], Any]]

@@ -3,9 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
+from drbfpu.drivers.solution import Solution
 from drbfpu.errors import InputError
 from drbfpu.io.hdf5 import read_hdf5, write_hdf5
-from drbfpu.pde.solution import Solution
 
 KIND = "saved-solution"
 

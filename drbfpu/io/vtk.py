@@ -8,8 +8,8 @@ import meshio
 import numpy as np
 
 from drbfpu.arrays import Floats
+from drbfpu.drivers.solution import Solution
 from drbfpu.io.cells import display_cells
-from drbfpu.pde.solution import Solution
 
 
 def write_vtu(path: Path, solution: Solution, stage: Callable[[Path], Path]) -> None:

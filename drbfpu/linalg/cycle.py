@@ -7,11 +7,11 @@ matrices are kept in single precision with their rows padded to multiples of fou
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.linalg import pinv
 from scipy.sparse import csr_array, diags_array
 
 from drbfpu.arrays import Floats, Indices
+from drbfpu.compiling import njit
 
 _COARSEST = 120
 _compiled = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")

@@ -9,9 +9,9 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from drbfpu.arrays import Floats, Indices
+from drbfpu.compiling import njit
 from drbfpu.local.terms import multi_indices
 
 # Reassociation and fused multiply-add only: NaN and infinity must stay visible.

@@ -7,9 +7,11 @@ Matrices are passed as the address of their first entry, column-major, with a le
 from typing import Any
 
 from llvmlite import binding
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import get_cython_function_address, intrinsic
+
+from drbfpu.compiling import njit
 
 N, T, LOWER = map(ord, "NTL")
 

@@ -1,10 +1,10 @@
 """From the weights of tasks to the rows of a CSR matrix."""
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array
 
 from drbfpu.arrays import Floats, Indices
+from drbfpu.compiling import njit
 from drbfpu.cover.groups import Groups, starts_of
 from drbfpu.runtime import in_chunks
 

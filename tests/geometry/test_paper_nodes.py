@@ -10,8 +10,8 @@ from scipy.stats import qmc
 
 from drbfpu import Box, Disk, InputError, InputWarning, generate_nodes, limits, named_domain
 from drbfpu.geometry.generate import NODE_KINDS, estimate_count
-from drbfpu.geometry.named import DOMAIN_NAMES
 from drbfpu.geometry.sequences import equal_area_points, halton
+from drbfpu.geometry.shapes.named import DOMAIN_NAMES
 
 
 def level(name, points):

@@ -5,7 +5,7 @@ import pytest
 import trimesh
 
 from drbfpu import Ball, Box, InputError, InputWarning, Surface, generate_nodes
-from drbfpu.geometry import surface
+from drbfpu.geometry.shapes import surface
 
 pytestmark = pytest.mark.filterwarnings("error::drbfpu.errors.InputWarning")
 CUBE = trimesh.creation.box(bounds=[[0, 0, 0], [1, 1, 1]])

@@ -6,11 +6,11 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numba.extending import get_cython_function_address
 from scipy.spatial.distance import cdist
 
 from drbfpu.arrays import Floats, Indices
+from drbfpu.compiling import njit
 from drbfpu.errors import NumericalError
 
 _DGESV = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 8)(

@@ -13,7 +13,7 @@ from drbfpu.bench.gallery import DIMENSIONS, DIRICHLET_PARTS, EXACT
 from drbfpu.errors import require_choice
 
 if TYPE_CHECKING:
-    from drbfpu.geometry.nodes import Nodes
+    from drbfpu.geometry.nodes.nodes import Nodes
 
 PROBLEMS = tuple(
     f"{domain}-{boundary}"
@@ -42,7 +42,7 @@ def _functions(dim: int) -> tuple[Function, Function, Function]:
 @lru_cache(maxsize=64)
 def _generated(domain: str, count: int, kind: str) -> tuple["Nodes", float]:
     from drbfpu.geometry.generate import generate_nodes
-    from drbfpu.geometry.named import named_domain
+    from drbfpu.geometry.shapes.named import named_domain
 
     start = perf_counter()
     nodes = generate_nodes(named_domain(domain), count=count, kind=kind)

@@ -94,7 +94,7 @@ def solve_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
 def _laplacian(run: Run, points: Any) -> Any:
     if run.competitor != OURS:
         return COMPETITORS[run.competitor].load().weights(run.settings, points, points, None)
-    from drbfpu.methods.differentiation import differentiation_matrix
+    from drbfpu.differentiation import differentiation_matrix
 
     return differentiation_matrix(points, "laplacian(u)", **run.settings)
 
@@ -127,7 +127,7 @@ def matrix_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
 def lapack_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
     """Bare LAPACK on systems of the sizes that our Laplacian with these settings solves."""
     from drbfpu.bench.peers.lapack import dgesv_seconds
-    from drbfpu.methods.differentiation import local_system_sizes
+    from drbfpu.differentiation import local_system_sizes
 
     nodes = Poisson.named(run.problem, node_kind).nodes(run.size)
     sizes, polynomials, right_hand_sides = local_system_sizes(nodes.points, **run.settings)

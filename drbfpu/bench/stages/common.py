@@ -13,8 +13,8 @@ from drbfpu.linalg.settings import Solver
 from drbfpu.methods.settings import Method
 
 if TYPE_CHECKING:
-    from drbfpu.geometry.domain import Domain
-    from drbfpu.pde.problem import Problem
+    from drbfpu.geometry.shapes.domain import Domain
+    from drbfpu.model.problem import Problem
 
 Record = dict[str, Any]
 Records = Iterator[tuple[str, Record]]
@@ -31,7 +31,7 @@ def solver_of(case: Case) -> Solver:
 
 @cache
 def domain_of(name: str) -> "Domain":
-    from drbfpu.geometry.named import named_domain
+    from drbfpu.geometry.shapes.named import named_domain
 
     return named_domain(name)
 
@@ -42,7 +42,7 @@ def problem_of(batch: Batch, case: Case) -> "Problem":
         from drbfpu.io.problem_file import read_problem_file
 
         return read_problem_file(case.problem_file).problem(case.count, case.seed)
-    from drbfpu.geometry.nodes import Nodes
+    from drbfpu.geometry.nodes.nodes import Nodes
 
     nodes = Nodes.from_arrays(batch.read("nodes", case), domain_of(case.domain))
     assert case.boundary and case.equation

@@ -2,11 +2,11 @@
 
 from drbfpu.bench.peers.competitors import Answer, Rates, Settings
 from drbfpu.bench.peers.problems import Poisson
-from drbfpu.geometry.nodes import Nodes
+from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.linalg.settings import Solver
 from drbfpu.methods.settings import Method
-from drbfpu.pde.conditions import Dirichlet, Neumann
-from drbfpu.pde.problem import Problem
+from drbfpu.model.conditions import Dirichlet, Neumann
+from drbfpu.model.problem import Problem
 
 
 def rates(settings: Settings) -> Rates:

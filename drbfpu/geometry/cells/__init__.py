@@ -1,0 +1,1 @@
+"""Triangles and tetrahedra between the nodes, on which the weak form integrates."""

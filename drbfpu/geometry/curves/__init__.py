@@ -1,0 +1,1 @@
+"""Curves, where they meet, and nodes along them."""

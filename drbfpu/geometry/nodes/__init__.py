@@ -1,0 +1,1 @@
+"""Clouds of nodes: their generation, and the checks of users' own."""

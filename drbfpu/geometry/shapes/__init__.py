@@ -1,0 +1,1 @@
+"""Domains: simple shapes, surfaces from files, and their combinations."""

@@ -1,0 +1,134 @@
+"""What every domain can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from copy import copy
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drbfpu.arrays import Floats, Mask, as_points
+from drbfpu.errors import InputError
+from drbfpu.geometry.boundary import Boundary, Spacing
+from drbfpu.geometry.curves.outline import Loop, outline_nodes
+from drbfpu.geometry.surfaces.edges import edge_nodes
+from drbfpu.geometry.surfaces.shells import Shell
+from drbfpu.geometry.surfaces.skin import skin_nodes
+
+
+class Domain(ABC):
+    """A bounded region of the plane or of space. Combine domains with `|`, `&` and `-`."""
+
+    bounds: Floats  # (2, dim): the lowest and the highest corner of a box around the domain
+    name: str = ""
+
+    @property
+    def dim(self) -> int:
+        return self.bounds.shape[1]
+
+    @property
+    def size(self) -> float:
+        """The longest side of the bounds."""
+        return float((self.bounds[1] - self.bounds[0]).max())
+
+    @property
+    def tolerance(self) -> float:
+        """Points nearer to each other than this are the same point."""
+        return max(1e-10 * self.size, 4e-15 * float(np.abs(self.bounds).max()))
+
+    @property
+    @abstractmethod
+    def volume(self) -> float:
+        """The volume; in the plane, the area."""
+
+    @property
+    @abstractmethod
+    def boundary_measure(self) -> float:
+        """The area of the boundary; in the plane, its length."""
+
+    def contains(self, points: ArrayLike) -> Mask:
+        """Which points are inside. Points on the boundary may fall either way."""
+        return self._contains(as_points(points, "points", self.dim))
+
+    def distance(self, points: ArrayLike) -> Floats:
+        """The distance to the boundary, negative inside."""
+        return self._distance(as_points(points, "points", self.dim))
+
+    def boundary(self, spacing: Spacing, *, even: bool = False) -> Boundary:
+        """Nodes on the boundary, with normals, parts and creases.
+
+        The star and the bumpy ball get the paper's nodes, projected from a circle or a sphere,
+        unless `even` asks for equal distances.
+        """
+        if self.dim == 2:
+            return outline_nodes(self.loops(), spacing, even, 20 * self.tolerance)
+        places = self.shell().candidates(spacing)
+        return skin_nodes(self._edge_nodes(spacing), places, self.name, spacing, self.bounds)
+
+    def __or__(self, other: "Domain") -> "Domain":
+        return _combined("union", self, other)
+
+    def __and__(self, other: "Domain") -> "Domain":
+        return _combined("intersection", self, other)
+
+    def __sub__(self, other: "Domain") -> "Domain":
+        return _combined("difference", self, other)
+
+    def named(self, name: str) -> Self:
+        """The same domain, with this name for the parts of its boundary that have none."""
+        twin = copy(self)
+        twin.name = self.name or part_name(name)
+        return twin
+
+    def loops(self) -> list[Loop]:
+        """The closed curves around a plane domain."""
+        raise TypeError("Only a plane domain has loops.")
+
+    def shell(self) -> Shell:
+        """The surface of a simple solid."""
+        raise TypeError("Only a simple solid has a shell.")
+
+    def feet(self, points: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """For each face of a simple solid, its nearest points and their normals."""
+        raise TypeError("Only a simple solid has faces.")
+
+    def _edge_nodes(self, spacing: Spacing) -> Boundary:
+        def on_face(points: Floats, normals: Floats) -> Mask:
+            step = self.tolerance * normals
+            return self._contains(points - step) & ~self._contains(points + step)
+
+        return edge_nodes(self.shell().edges(self.name), spacing, self.tolerance, on_face)
+
+    def _check_bounds(self, kind: str) -> None:
+        reach = float(np.abs(self.bounds).max())
+        if not max(1e-11 * reach, 1e-30) < self.size <= 2 * reach < 1e30:
+            raise InputError(
+                f"The {kind} has size {self.size:.3g} and coordinates up to {reach:.3g}, which "
+                "double precision cannot resolve. Change the units, or move it toward the origin."
+            )
+
+    @abstractmethod
+    def _distance(self, points: Floats) -> Floats: ...
+
+    def _contains(self, points: Floats) -> Mask:
+        return self._distance(points) < 0
+
+
+def _combined(operation: str, first: Domain, second: Domain) -> Domain:
+    # Imported here, because combinations are domains themselves.
+    from drbfpu.geometry.shapes.combination import OPERATIONS
+    from drbfpu.geometry.shapes.plane_combination import PlaneCombination
+    from drbfpu.geometry.shapes.solid_combination import SolidCombination
+
+    if not isinstance(second, Domain):
+        return NotImplemented
+    kind = PlaneCombination if first.dim == 2 else SolidCombination
+    return kind(OPERATIONS[operation], first, second)
+
+
+def part_name(name: object) -> str:
+    """The checked name of a boundary part."""
+    if name is not None and not isinstance(name, str):
+        raise InputError(f"The name {name!r} of a shape is not text. Put it in quotes.")
+    return name or ""

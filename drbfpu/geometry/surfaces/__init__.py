@@ -1,0 +1,1 @@
+"""The surfaces of solids, their edges, and nodes on them."""

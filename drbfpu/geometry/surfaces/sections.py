@@ -1,0 +1,101 @@
+"""The curves in which two shells cut or touch each other."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from drbfpu.arrays import Floats, Indices
+from drbfpu.geometry.boundary import norms, unit
+from drbfpu.geometry.curves.crossings import on_plane, pieces
+from drbfpu.geometry.curves.curve import MIDDLE, Arc, Segment
+from drbfpu.geometry.surfaces.shells import Edge, Face, Mesh, Sphere
+
+
+def sections(a: Mesh | Sphere, b: Mesh | Sphere, tolerance: float) -> Iterator[Edge]:
+    """Each curve with the two faces that hold it. Faces in one plane give none."""
+    if isinstance(a, Sphere):
+        return _spheres(a, b, tolerance) if isinstance(b, Sphere) else sections(b, a, tolerance)
+    if isinstance(b, Sphere):
+        return _mesh_and_sphere(a, b, tolerance)
+    return _meshes(a, b, tolerance) if len(a.areas) <= len(b.areas) else _meshes(b, a, tolerance)
+
+
+def _circle(sphere: Sphere, normal: Floats, height: float) -> Arc:
+    """The sphere's section by the plane at this height above its centre."""
+    first = unit(np.cross(normal, np.eye(3)[np.argmin(np.abs(normal) + 1e-3 * np.arange(3))]))
+    radius = np.sqrt(sphere.radius**2 - height**2)
+    return Arc(sphere.centre + height * normal, radius, np.array([first, np.cross(normal, first)]))
+
+
+def _spheres(a: Sphere, b: Sphere, tolerance: float) -> Iterator[Edge]:
+    gap = float(norms(b.centre - a.centre))
+    if abs(a.radius - b.radius) + tolerance < gap < a.radius + b.radius - tolerance:
+        height = (gap**2 + a.radius**2 - b.radius**2) / (2 * gap)
+        circle = _circle(a, (b.centre - a.centre) / gap, height)
+        yield Edge(circle, (Face(a.centre, a.radius), Face(b.centre, b.radius)))
+
+
+def _mesh_and_sphere(mesh: Mesh, sphere: Sphere, tolerance: float) -> Iterator[Edge]:
+    reach = sphere.radius + tolerance
+    near = _overlapping(_boxes(mesh), sphere.centre + np.array([[-reach], [reach]]))
+    outside = norms(mesh.triangles[near] - sphere.centre).max(axis=1) > sphere.radius - tolerance
+    for i in near[outside & (mesh.areas[near] > 0)]:
+        corners, normal = mesh.triangles[i], mesh.normals[i]
+        height = (corners[0] - sphere.centre) @ normal
+        if abs(height) > sphere.radius - tolerance:
+            continue
+        circle = _circle(sphere, normal, height)
+        inward = unit(np.cross(normal, np.roll(corners, -1, axis=0) - corners))
+        rims = np.einsum("ij,ij->i", corners - circle.centre, inward)
+        cuts = np.vstack([on_plane(circle, inward[k], rims[k], tolerance) for k in range(3)])
+        for arc in pieces(circle, circle.nearest(cuts), tolerance):
+            if (inward @ (arc.at(MIDDLE)[0] - circle.centre) > rims - tolerance).all():
+                yield Edge(arc, (Face(normal), Face(sphere.centre, sphere.radius)))
+
+
+def _meshes(few: Mesh, many: Mesh, tolerance: float) -> Iterator[Edge]:
+    margin = np.array([[-tolerance], [tolerance]])
+    own, boxes = _boxes(few), _boxes(many)
+    reachable = _overlapping(boxes, _hull(own) + margin)
+    boxes = boxes[reachable]
+    for i in _overlapping(own, _hull(boxes) + margin) if len(boxes) else ():
+        corners, normal = few.triangles[i], few.normals[i]
+        near = reachable[_overlapping(boxes, own[i] + margin)]
+        near = near[norms(np.cross(normal, many.normals[near])) > 1e-6]
+        others, normals = many.triangles[near] - corners[0], many.normals[near]
+        lines = unit(np.cross(normal, normals))
+        mine = np.broadcast_to(corners - corners[0], others.shape)
+        heights = np.einsum("nki,ni->nk", mine - others[:, :1], normals)
+        first, low, high = _stretch(mine, heights, lines, tolerance)
+        _, start, stop = _stretch(others, others @ normal, lines, tolerance)
+        start, stop = np.maximum(start, low), np.minimum(stop, high)
+        for j in np.flatnonzero(stop > start + 4 * tolerance):
+            ends = corners[0] + (first[j] + np.outer([start[j], stop[j]] - low[j], lines[j]))
+            yield Edge(Segment(*ends), (Face(normal), Face(normals[j])))
+
+
+def _stretch(
+    triangles: Floats, heights: Floats, lines: Floats, tolerance: float
+) -> tuple[Floats, Floats, Floats]:
+    """Where triangles have height zero: the first point, and the span along their lines."""
+    heights = np.where(np.abs(heights) <= tolerance, 0.0, heights)
+    following = np.roll(heights, -1, axis=1)
+    crossing = heights * following < 0
+    shares = np.divide(heights, heights - following, out=np.zeros_like(heights), where=crossing)
+    points = triangles + shares[:, :, None] * (np.roll(triangles, -1, axis=1) - triangles)
+    along, found = np.einsum("nki,ni->nk", points, lines), crossing | (heights == 0)
+    lows = np.where(found, along, np.inf)
+    first = points[np.arange(len(points)), lows.argmin(axis=1)]
+    return first, lows.min(axis=1), np.where(found, along, -np.inf).max(axis=1)
+
+
+def _boxes(mesh: Mesh) -> Floats:
+    return np.stack([mesh.triangles.min(axis=1), mesh.triangles.max(axis=1)], axis=1)
+
+
+def _hull(boxes: Floats) -> Floats:
+    return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+
+
+def _overlapping(boxes: Floats, box: Floats) -> Indices:
+    return np.flatnonzero(((boxes[:, 0] <= box[1]) & (boxes[:, 1] >= box[0])).all(axis=1))

@@ -1,1 +1,0 @@
-"""Problems, their discrete systems and their solutions."""

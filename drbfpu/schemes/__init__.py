@@ -1,0 +1,1 @@
+"""Discretisations of a problem, behind one interface."""

@@ -1,0 +1,1 @@
+"""The equation and the conditions, imposed at the nodes."""

@@ -1,0 +1,77 @@
+"""Evaluate nodal values, and their derivatives, between the nodes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drbfpu.arrays import Floats, Indices, as_points
+from drbfpu.cover.cloud import Cloud, nearest, search_tree
+from drbfpu.cover.ghosts import bounded_cloud
+from drbfpu.cover.leaves import split_into_leaves
+from drbfpu.errors import InputError, place
+from drbfpu.formula.operator import parse_operator
+from drbfpu.geometry.nodes.nodes import Nodes
+from drbfpu.local.terms import coefficient_table
+from drbfpu.methods.discretise import discretise, node_cover
+from drbfpu.methods.matrix import Assembler
+from drbfpu.methods.settings import Method
+from drbfpu.methods.tasks import Functionals
+from drbfpu.runtime import report
+
+_WEIGHTS_AT_ONCE = 10_000_000
+
+
+class Interpolant:
+    """D-RBF-PU on the nodes and their ghosts, with the nearest weight."""
+
+    def __init__(
+        self, nodes: Nodes, owners: Indices, ghosts: Floats, values: Floats, method: Method
+    ) -> None:
+        self._nodes, self._values, self._method = nodes, values, method.resolved(nodes.dim)
+        bare = bounded_cloud(nodes.points, nodes.normals)
+        sites = np.vstack([bare.sites, bare.sites[owners]])
+        self._cloud = Cloud(np.vstack([nodes.points, ghosts]), sites, bare.walls)
+        self._cover = node_cover(self._cloud, len(nodes), self._method)
+        self._tree = search_tree(nodes.points)
+
+    def _require_inside(self, points: Floats) -> None:
+        """Refuse to extrapolate by more than about a node spacing.
+
+        Only the nodes are consulted, so that a solution from a file behaves as it did before.
+        """
+        nodes = self._nodes
+        distance, index = nearest(self._tree, points, 1)
+        node, inverse = np.unique(index[:, 0], return_inverse=True)
+        count = min(3 * nodes.dim + 1, len(nodes))
+        spacing = nearest(self._tree, nodes.points[node], count)[0][inverse]
+        node = index[:, 0]
+        height = np.einsum("ij,ij->i", points - nodes.points[node], nodes.normals[node])
+        if len(outside := np.flatnonzero((height > 0.5 * spacing) | (distance > 20 * spacing))):
+            raise InputError(
+                f"{len(outside)} of the {len(points)} points lie outside the domain, the first at "
+                f"{place(points[outside[0]])}. Leave them out."
+            )
+
+    def __call__(self, points: ArrayLike | None, operator: str, time: float | None) -> Floats:
+        dim, cloud = self._nodes.dim, self._cloud
+        if points is None:
+            at, normals = self._nodes.points, self._nodes.normals
+        else:
+            single = isinstance(points, list | tuple | np.ndarray) and len(points) == dim
+            if single and all(map(np.isscalar, points)):  # type: ignore[arg-type]
+                return self(np.array([points]), operator, time)[0]
+            at, normals = as_points(points, "points", dim), None
+            self._require_inside(at)
+        parsed = parse_operator(operator, dim, boundary=normals is not None)
+        result, done = np.empty(len(at)), 0
+        # Compact pieces bound the memory, and seldom factor a patch twice.
+        pieces = split_into_leaves(at, _WEIGHTS_AT_ONCE / (self._method.neighbours or 1))
+        for piece in np.split(pieces.items, pieces.starts[1:-1]) if len(at) else ():
+            here = at[piece]
+            terms = parsed.coefficients(here, None if normals is None else normals[piece], time)
+            sites = cloud.sites[piece] if points is None else cloud.sites_of(here)
+            rows = Functionals(here, sites, coefficient_table(terms, len(here), dim))
+            assembler = Assembler(cloud, self._method, {})
+            matrix = discretise(assembler, rows, np.full(len(here), -1), self._cover)
+            result[piece], done = matrix @ self._values, done + len(piece)
+            report("evaluating", done, len(at))
+        return result
