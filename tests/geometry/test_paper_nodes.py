@@ -1,4 +1,4 @@
-"""The paper's domains and the four kinds of nodes."""
+"""The paper's domains, its own nodes, and the other kinds of nodes on them."""
 
 from itertools import pairwise
 from math import gamma
@@ -10,8 +10,11 @@ from scipy.stats import qmc
 
 from drbfpu import Box, Disk, InputError, InputWarning, generate_nodes, limits, named_domain
 from drbfpu.geometry.generate import NODE_KINDS, estimate_count
+from drbfpu.geometry.nodes.paper import paper_nodes
 from drbfpu.geometry.sequences import equal_area_points, halton
 from drbfpu.geometry.shapes.named import DOMAIN_NAMES
+
+ANY_DOMAIN_KINDS = [kind for kind in NODE_KINDS if kind != "paper"]
 
 
 def level(name, points):
@@ -32,7 +35,47 @@ def gaps(points):
     return KDTree(points).query(points, k=2)[0][:, 1]
 
 
-@pytest.mark.parametrize("kind", NODE_KINDS)
+@pytest.mark.parametrize(
+    ("name", "h", "count"),
+    [
+        *(("star", 0.025, 2705), ("star", 0.0125, 10_462), ("star", 0.003125, 163_554)),
+        *(("ball", 2 / 23, 7241), ("ball", 2 / 31, 17_174), ("ball", 2 / 41, 38_765)),
+        ("disk", 0.07, 690),
+    ],
+)
+def test_the_papers_nodes_have_its_counts(name, h, count):
+    assert len(paper_nodes(named_domain(name), None, h, 0)) == count
+    if count < 20_000:
+        assert paper_nodes(named_domain(name), count, None, 0).spacing == h
+
+
+@pytest.mark.parametrize("name", DOMAIN_NAMES)
+def test_the_papers_construction_with_other_counts_and_seeds(name):
+    first, second = (paper_nodes(named_domain(name), 1500, None, seed) for seed in (0, 1))
+    assert len(first) == pytest.approx(1500, rel=0.01) and second.spacing == first.spacing
+    for nodes in (first, second):
+        rim, inner = nodes.points[nodes.on_boundary], nodes.points[~nodes.on_boundary]
+        assert np.abs(level(name, rim)).max() < 1e-14
+        assert 0.5 < -level(name, inner).max() / nodes.spacing < 0.6
+        assert (level(name, rim + 1e-3 * nodes.normals[nodes.on_boundary]) > 5e-4).all()
+    assert np.median(KDTree(first.points).query(inner)[0]) > 0.05 * first.spacing
+
+
+@pytest.mark.parametrize(
+    ("domain", "spacing", "cause"),
+    [
+        (Disk(radius=2), 0.1, "only on the named domains"),
+        (Disk(), lambda points: points[:, 0], "one spacing"),
+        (Disk(), 5, "No node fits"),
+        (Disk(), 1e-200, "limit"),
+    ],
+)
+def test_where_the_papers_nodes_do_not_exist(domain, spacing, cause):
+    with pytest.raises(InputError, match=cause):
+        paper_nodes(domain, None, spacing, 0)
+
+
+@pytest.mark.parametrize("kind", ANY_DOMAIN_KINDS)
 @pytest.mark.parametrize("name", DOMAIN_NAMES)
 def test_nodes_fit_the_domain(name, kind):
     domain = named_domain(name)
@@ -98,7 +141,7 @@ def test_a_grid_that_divides_a_box_is_the_whole_lattice(corner):
     assert 10 * nodes.points == pytest.approx(np.round(10 * nodes.points))
 
 
-@pytest.mark.parametrize("kind", NODE_KINDS)
+@pytest.mark.parametrize("kind", ANY_DOMAIN_KINDS)
 @pytest.mark.parametrize(("name", "h"), [("disk", 0.02), ("ball", 0.08)])
 def test_each_seed_gives_another_set_of_the_same_density(name, h, kind):
     domain = named_domain(name)
