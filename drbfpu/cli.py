@@ -104,6 +104,7 @@ def _compare(arguments: argparse.Namespace) -> int:
 def _solve(arguments: argparse.Namespace) -> int:
     check_outputs(arguments.out)
 
+    from drbfpu.drivers.solve import solve
     from drbfpu.io.node_table import read_points
     from drbfpu.io.problem_file import read_problem_file
     from drbfpu.runtime import progress, thread_count, threads
@@ -128,7 +129,7 @@ def _solve(arguments: argparse.Namespace) -> int:
         nodes_seconds += perf_counter() - start
 
         status.update("setup")
-        solution = problem.solve(file.method, file.solver)
+        solution = solve(problem, file.method, file.solver)
 
         status.update("evaluating")
         try:

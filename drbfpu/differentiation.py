@@ -15,8 +15,8 @@ from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.local.terms import coefficient_table
 from drbfpu.methods.discretise import discretise, node_cover, require_carrier
 from drbfpu.methods.matrix import Assembler
-from drbfpu.methods.settings import Method
 from drbfpu.methods.tasks import Functionals
+from drbfpu.model.method import Method
 
 
 def differentiation_matrix(
@@ -66,7 +66,7 @@ def _differentiate(
     checked = nodes if isinstance(nodes, Nodes) else Nodes(nodes)
     dim = checked.dim
     _require_one_size(method, cover, radius, dim)
-    method = method.resolved(dim)
+    settings = method.resolved(dim)
     cloud = bounded_cloud(checked.points, checked.normals)
     # An array keeps a column for each of its rows, even if some were merged as duplicates.
     columns = checked.points if isinstance(nodes, Nodes) else checked.input_points
@@ -75,17 +75,17 @@ def _differentiate(
     if outward is None and points is None and isinstance(nodes, Nodes):
         outward = checked.normals
     parsed = parse_operator(operator, dim, boundary=outward is not None)
-    require_carrier(len(checked), dim, method, max(map(sum, parsed.terms)))
+    require_carrier(len(checked), dim, settings, max(map(sum, parsed.terms)))
     table = coefficient_table(parsed.coefficients(at, outward), len(at), dim)
     rows = Functionals(at, cloud.sites if at is checked.points else cloud.sites_of(at), table)
 
-    assembler = Assembler(cloud, method, {})
+    assembler = Assembler(cloud, settings, {})
     if not len(at):
         return csr_array((0, len(columns))), assembler
     if cover is not None:
         cover = _as_balls(cover)
     elif method.name != "rbf-fd":
-        cover = node_cover(cloud, len(checked), method)
+        cover = node_cover(cloud, len(checked), settings)
     radii = None if radius is None else lambda centres: np.full(len(centres), radius)
     matrix = discretise(assembler, rows, np.full(len(at), -1), cover, radii)
     if len(columns) > len(checked):

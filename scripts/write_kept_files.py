@@ -7,11 +7,14 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from drbfpu import Method, Solver
 from drbfpu.bench.batching import make_plan
 from drbfpu.bench.config import check_config
 from drbfpu.bench.job import run_stage
 from drbfpu.bench.plan import MEASURES, STAGES
+from drbfpu.drivers.solve import solve
 from drbfpu.io.hdf5 import FORMAT_VERSION
+from drbfpu.io.outputs import save
 from drbfpu.io.problem_file import read_problem_file
 
 KEPT = Path(__file__).resolve().parents[1] / "tests/workflow/kept" / f"v{FORMAT_VERSION}"
@@ -46,7 +49,9 @@ def write(scratch: Path) -> None:
     for kind in (*STAGES, "matrices"):
         file = plan.finest("bowl") if kind == "finest" else square.path(kind)
         shutil.copyfile(file, KEPT / f"{kind}.h5")
-    read_problem_file(problem).problem().solve().save(KEPT / "saved-solution.h5")
+    save(
+        solve(read_problem_file(problem).problem(), Method(), Solver()), KEPT / "saved-solution.h5"
+    )
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ from drbfpu.bench.gallery import DIMENSIONS, PAPER_NODE_KINDS
 from drbfpu.bench.plugins import load_method
 from drbfpu.errors import InputError, require_choice
 from drbfpu.linalg.settings import Solver
-from drbfpu.methods.settings import METHODS, WEIGHTS, Method
+from drbfpu.methods.settings import METHODS, WEIGHTS
+from drbfpu.model.method import Method
 
 MAX_SPECTRUM_NODES = 6000
 
@@ -107,9 +108,9 @@ def _case(factors: Mapping[str, Any], extra: Mapping[str, str]) -> Case:
     ignored = _IGNORED.get(name, _IGNORED_BY_EXTRA)
     given = {factor: factors[factor] for factor in METHOD_FACTORS if factor not in ignored}
     custom = load_method(extra[name]) if name in extra else None
-    method = Method(name=name, custom=custom, **given).resolved(factors["dim"])
+    method = Method(name=name, custom=custom, **given).resolved(factors["dim"]).as_options()
     Solver(factors["solver"], factors["tolerance"])
-    resolved = {f: None if f in ignored else getattr(method, f) for f in METHOD_FACTORS}
+    resolved = {f: None if f in ignored else method[f] for f in METHOD_FACTORS}
     if factors.get("problem_file"):
         # These defaults depend on the nodes, so the problem fills them in.
         resolved.update({f: None for f in ("kernel", "neighbours") if factors[f] is None})

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from drbfpu.errors import require_choice
 
 if TYPE_CHECKING:
+    from drbfpu.api import Problem
     from drbfpu.geometry.nodes.nodes import Nodes
-    from drbfpu.model.problem import Problem
 
 BOUNDARIES = ("mixed", "dirichlet", "neumann")
 DIMENSIONS = {"square": 2, "disk": 2, "star": 2, "ball": 3, "bumpy-ball": 3}
@@ -49,8 +49,9 @@ def model_problem(
     nodes: "Nodes", domain_name: str, boundary: str, equation: str, time_order: int = 4
 ) -> "Problem":
     """Poisson's equation, or the heat equation with κ = 1 started from exact values."""
+    from drbfpu.api import Problem
     from drbfpu.model.conditions import Dirichlet, Neumann
-    from drbfpu.model.problem import Problem, Time
+    from drbfpu.model.problem import Time
 
     require_choice("domain", domain_name, DIMENSIONS)
     require_choice("boundary", boundary, BOUNDARIES)

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices
-from drbfpu.cover.groups import Groups, starts_of
 from drbfpu.cover.walls import Walls
+from drbfpu.geometry.groups import Groups, starts_of
 from drbfpu.runtime import in_chunks
 
 # A point that rounding puts just outside a rim counts as on it.

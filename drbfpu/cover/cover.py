@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drbfpu.arrays import Floats, Mask, as_points
-from drbfpu.cover.groups import Groups
 from drbfpu.errors import InputError
+from drbfpu.geometry.groups import Groups
 
 
 class Cover:

@@ -6,8 +6,8 @@ from drbfpu.arrays import Floats, Indices
 from drbfpu.cover.cloud import Cloud, nearest, search_tree
 from drbfpu.cover.cover import Cover
 from drbfpu.cover.grading import MILD, STRONG
-from drbfpu.cover.leaves import centroids, split_into_leaves
 from drbfpu.errors import PatchError, place
+from drbfpu.geometry.leaves import centroids, split_into_leaves
 
 # Beyond this fraction of its patch's radius a point would get a one-sided, unstable row.
 _CORE = 0.8

@@ -8,7 +8,7 @@ import numpy as np
 
 from drbfpu.arrays import Floats
 from drbfpu.cover.cloud import nearest, search_tree
-from drbfpu.cover.leaves import centroids, split_into_leaves
+from drbfpu.geometry.leaves import centroids, split_into_leaves
 
 # From the first two on, leaves shrink and the default kernel's power falls. From the last on,
 # results get a second opinion.

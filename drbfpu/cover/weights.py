@@ -7,9 +7,9 @@ import numpy as np
 from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.cover.cloud import Cloud, search_tree, within
 from drbfpu.cover.cover import Cover
-from drbfpu.cover.groups import Groups
-from drbfpu.cover.leaves import centroids
 from drbfpu.errors import PatchError, place
+from drbfpu.geometry.groups import Groups
+from drbfpu.geometry.leaves import centroids
 from drbfpu.local.terms import second_order_terms
 
 

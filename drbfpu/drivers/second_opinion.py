@@ -14,24 +14,26 @@ from drbfpu.cover.grading import STEEP
 from drbfpu.drivers.steady import Result, solve_system
 from drbfpu.errors import InputWarning, NumericalError, place
 from drbfpu.linalg.settings import Solver
-from drbfpu.methods.settings import Method
-from drbfpu.model.problem import Problem
+from drbfpu.methods.settings import Settings
+from drbfpu.model.method import Method
+from drbfpu.model.problem import Statement
+from drbfpu.model.resolution import grading_of, notches_of, resolve
 from drbfpu.schemes.collocation.assembly import assemble
 
 _NOTABLE, _GROSS = 2e-3, 0.2  # differences, relative to the range of the solution
 
 
-def _doubts(problem: Problem, method: Method) -> tuple[Indices, str, str]:
+def _doubts(problem: Statement, method: Settings) -> tuple[Indices, str, str]:
     """The nodes at which the solution is in doubt, what is there, and the remedy."""
-    grading = problem.grading(method)
+    grading = grading_of(problem.nodes, method)
     if grading is not None and grading.max() >= STEEP:
         remedy = "Let the spacing grow by at most 0.1 for each unit of distance."
         return np.flatnonzero(grading >= STEEP), "steeply graded nodes", remedy
     remedy = "Round the corner off, and refine the nodes towards it with a 'spacing' formula."
-    return problem.notches, "re-entrant corner", remedy
+    return notches_of(problem), "re-entrant corner", remedy
 
 
-def confirm(problem: Problem, method: Method, solver: Solver, result: Result) -> None:
+def confirm(problem: Statement, method: Settings, solver: Solver, result: Result) -> None:
     """Warn if a second discretisation gives other values; refuse if they are grossly different."""
     if problem.exact is not None:
         return
@@ -39,7 +41,7 @@ def confirm(problem: Problem, method: Method, solver: Solver, result: Result) ->
     if not len(doubtful):
         return
     values = result.values[: len(problem.nodes)]
-    other = Method("rbf-fd", kernel="phs5", degree=4 if method.degree == 3 else 3)
+    other = resolve(problem, Method("rbf-fd", "robust", "phs5", 4 if method.degree == 3 else 3))
     try:
         second = solve_system(problem, assemble(problem, other), solver, other).values
     except NumericalError:

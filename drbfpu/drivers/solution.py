@@ -4,8 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,13 +14,14 @@ from drbfpu.drivers.steady import Result, relative_error
 from drbfpu.errors import InputError
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.linalg.system import System
-from drbfpu.methods.settings import METHODS, Method
-from drbfpu.model.problem import Problem
+from drbfpu.methods.settings import METHODS, Settings
+from drbfpu.model.method import Method
+from drbfpu.model.problem import Statement
 from drbfpu.schemes.collocation.interpolant import Interpolant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Answer:
     """`values` at the `nodes`. A transient run has them at its end, and `frames` at `times`."""
 
     nodes: Nodes
@@ -39,9 +39,9 @@ class Solution:
 
     @classmethod
     def of(
-        cls, problem: Problem, method: Method, system: System, result: Result,
+        cls, problem: Statement, method: Settings, system: System, result: Result,
         setup_seconds: float, solve_seconds: float,
-    ) -> "Solution":  # fmt: skip
+    ) -> Self:  # fmt: skip
         """The solution that a solve gave."""
         count, size, error = system.node_count, len(system.points), None
         if problem.exact is not None:
@@ -60,7 +60,15 @@ class Solution:
         ghosts = system.rows.nodes[count:size], system.points[count:], result.values[count:]
         state = result.times, result.frames, system
         values = result.values[:count]
-        return cls(problem.nodes, values, method, statistics, *state, *ghosts, result.seconds)
+        return cls(
+            problem.nodes,
+            values,
+            Method(**method.as_options()),
+            statistics,
+            *state,
+            *ghosts,
+            result.seconds,
+        )
 
     @property
     def error(self) -> float | None:
@@ -70,7 +78,9 @@ class Solution:
     @cached_property
     def _interpolant(self) -> Interpolant:
         values = np.concatenate([self.values, self._ghost_values])
-        method = Method(kernel=self.method.kernel, degree=self.method.degree)
+        method = Method("d-rbf-pu", "robust", self.method.kernel, self.method.degree).resolved(
+            self.nodes.dim
+        )
         return Interpolant(self.nodes, self._ghost_owners, self._ghost_points, values, method)
 
     def __call__(self, points: ArrayLike | None = None, operator: str = "u") -> Floats:
@@ -82,18 +92,6 @@ class Solution:
         error = "" if self.error is None else f", error {self.error:.1e}"
         method = f"{self.method.name} of degree {self.method.degree}"
         return f"<solution on {len(self.nodes):,} nodes by {method}{error}>"
-
-    def save(self, path: str | Path) -> None:
-        """Write a .csv, .h5, .vtu or .png file. `drbfpu.load_solution` reads the .h5 again."""
-        from drbfpu.io.outputs import save
-
-        save(self, path)
-
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the solution with Matplotlib."""
-        from drbfpu.io.plot import plot_solution
-
-        return plot_solution(self, ax)
 
     def to_arrays(self) -> dict[str, Any]:
         """Plain arrays for a file."""
@@ -110,7 +108,7 @@ class Solution:
         return arrays | ({} if self.times is None else {"times": self.times, "frames": self.frames})
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Any]) -> "Solution":
+    def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:
         """The inverse of `to_arrays`. The system and the domain are not stored."""
         settings = json.loads(arrays["method"])
         method = Method(**settings | {"custom": None if settings["name"] in METHODS else _absent})

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from drbfpu.arrays import Floats, Indices
+from drbfpu.drivers.transient import Stepper
 from drbfpu.errors import InputError, InputWarning, NumericalError, place
 from drbfpu.linalg.floating import (
     FloatingSolver,
@@ -19,8 +20,11 @@ from drbfpu.linalg.floating import (
 from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import Rows, System
 from drbfpu.local.terms import second_order_terms
-from drbfpu.methods.settings import Method
-from drbfpu.model.problem import Problem, is_exact
+from drbfpu.methods.settings import Settings
+from drbfpu.model.method import Method
+from drbfpu.model.problem import Statement, is_exact
+from drbfpu.model.resolution import resolve
+from drbfpu.schemes.collocation.assembly import assemble
 from drbfpu.schemes.collocation.data import exact_values, row_coefficients
 
 # Imbalances, relative to the data's size: below the first is noise, above the last is no noise.
@@ -43,14 +47,9 @@ class Result:
     floating: tuple[Indices, ...] = ()
 
 
-def solve_system(
-    problem: Problem, system: System, solver: Solver, method: Method | None = None
-) -> Result:
+def solve_system(problem: Statement, system: System, solver: Solver, method: Settings) -> Result:
     """The steady solution, or the run to the final time."""
-    method = method or _method_of(system)
     if problem.time:
-        from drbfpu.drivers.transient import Stepper
-
         stepper = Stepper(problem, system, solver, method)
         times, frames, values = stepper.run()
         worst = stepper.residual, stepper.iterations, stepper.solver.name
@@ -67,27 +66,17 @@ def solve_system(
         inverse = regular_solver(system.matrix, system, solver)
         values = inverse.solve(system.rhs)
     worst = inverse.residual, inverse.iterations, inverse.name
-    if method is not None and (rate := _resonant_rate(rows, table)):
+    if rate := _resonant_rate(rows, table):
         _require_off_resonance(problem, system, method, floating or inverse, rate)
     return Result(values, *worst, inverse.seconds, floating=tuple(pieces))
 
 
-def _method_of(system: System) -> Method | None:
-    try:
-        return Method(**system.method)
-    except InputError:
-        return None  # a custom method's code is not stored with its system
-
-
-def _second_system(problem: Problem, method: Method) -> System | None:
+def _second_system(problem: Statement, method: Settings) -> System | None:
     """The system at another degree: a higher one if the nodes can carry it."""
-    from drbfpu.schemes.collocation.assembly import assemble
-
     degree = method.degree
-    assert degree is not None
     for other in (degree + 2, degree - 1) if degree <= 6 else (degree - 1,):
         with suppress(InputError, NumericalError):
-            return assemble(problem, Method(degree=other))
+            return assemble(problem, resolve(problem, Method(recipe="robust", degree=other)))
     return None
 
 
@@ -151,7 +140,7 @@ def _least_eigenvalue(system: System, inverse: SteadySolver) -> float:
 
 
 def _require_off_resonance(
-    problem: Problem, system: System, method: Method, inverse: SteadySolver, rate: float
+    problem: Statement, system: System, method: Settings, inverse: SteadySolver, rate: float
 ) -> None:
     """Refuse a problem whose matrix is regular only by its discretisation error.
 
@@ -173,7 +162,7 @@ def _require_off_resonance(
 
 
 def _require_compatible(
-    problem: Problem, system: System, method: Method | None, floating: FloatingSolver
+    problem: Statement, system: System, method: Settings, floating: FloatingSolver
 ) -> None:
     """Refuse pure Neumann data whose source and flux do not balance.
 
@@ -192,7 +181,7 @@ def _require_compatible(
     piece = int(shares.argmax())
     share, defect = shares[piece], defects[piece]
     real = share > _GROSS
-    if share > _NEGLIGIBLE and not real and method is not None:
+    if share > _NEGLIGIBLE and not real:
         real = _confirmed(problem, method, defect)
     imbalance = f"the source and the boundary flux are out of balance by {100 * share:.2g} %"
     if real:
@@ -205,7 +194,7 @@ def _require_compatible(
         warnings.warn(f"{message} More nodes should reduce that.", InputWarning, stacklevel=4)
 
 
-def _confirmed(problem: Problem, method: Method, defect: float) -> bool:
+def _confirmed(problem: Statement, method: Settings, defect: float) -> bool:
     system = _second_system(problem, method)
     if system is None or not (pieces := floating_pieces(system)):
         return False
@@ -218,7 +207,7 @@ def _confirmed(problem: Problem, method: Method, defect: float) -> bool:
 
 
 def absolute_error(
-    problem: Problem, values: Floats, floating: tuple[Indices, ...] | None = None
+    problem: Statement, values: Floats, floating: tuple[Indices, ...] | None = None
 ) -> tuple[float, float]:
     """max |u - exact| and max |exact| over the nodes. A free constant is taken out first."""
     count = len(problem.nodes)
@@ -231,7 +220,7 @@ def absolute_error(
     return float(np.abs(error).max()), float(np.abs(exact).max())
 
 
-def _floats(problem: Problem) -> bool:
+def _floats(problem: Statement) -> bool:
     """Whether nothing in the problem as written fixes a constant."""
     reaction = (0,) * problem.nodes.dim in problem.operator.terms
     valued = any(not (np.isscalar(c.a) and c.a in (0, "0")) for c in problem.boundary)
@@ -239,14 +228,14 @@ def _floats(problem: Problem) -> bool:
 
 
 def relative_error(
-    problem: Problem, values: Floats, floating: tuple[Indices, ...] | None = None
+    problem: Statement, values: Floats, floating: tuple[Indices, ...] | None = None
 ) -> float:
     """max |u - exact| / max |exact| over the nodes; the absolute error if the exact is zero."""
     error, size = absolute_error(problem, values, floating)
     return error / (size or 1.0)
 
 
-def consistency(problem: Problem, system: System) -> dict[str, float]:
+def consistency(problem: Statement, system: System) -> dict[str, float]:
     """max |A u_exact - b| on the rows of the equation and on those of the boundary conditions."""
     if problem.time:
         raise InputError("Consistency is measured on steady problems. Leave out 'time'.")

@@ -13,9 +13,9 @@ from drbfpu.limits import require_memory
 from drbfpu.linalg.floating import regular_solver
 from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import System
-from drbfpu.methods.settings import Method
+from drbfpu.methods.settings import Settings
 from drbfpu.model.conditions import is_array
-from drbfpu.model.problem import Problem, is_exact
+from drbfpu.model.problem import Statement, is_exact
 from drbfpu.runtime import report
 from drbfpu.schemes.collocation.assembly import assemble
 from drbfpu.schemes.collocation.data import coefficients_vary, data_vary, exact_values, row_data
@@ -38,7 +38,7 @@ class Stepper:
     """
 
     def __init__(
-        self, problem: Problem, system: System, solver: Solver, method: Method | None
+        self, problem: Statement, system: System, solver: Solver, method: Settings
     ) -> None:
         assert problem.time is not None
         self.problem, self.time, self.system = problem, problem.time, system
@@ -81,8 +81,6 @@ class Stepper:
     def _euler(self, start: Floats, time: float, guess: Floats) -> Floats:
         """The state at `time`, a step τ after `start`."""
         if self._varying:
-            if self._method is None:
-                raise InputError("Coefficients that depend on t need the method. Use solve().")
             self._spent.update(self.solver.seconds)
             self.system = assemble(self.problem, self._method, time=time)
             self._prepare(1)

@@ -14,10 +14,10 @@ from drbfpu.io.atomic import replacing
 
 if TYPE_CHECKING:
     from drbfpu.arrays import Floats
-    from drbfpu.drivers.solution import Solution
+    from drbfpu.drivers.solution import Answer
 
 
-def save(solution: Solution, path: str | os.PathLike[str]) -> None:
+def save(solution: Answer, path: str | os.PathLike[str]) -> None:
     """Write a .csv, .h5, .vtu or .png file."""
     check_outputs([Path(path)])
     write_outputs(solution, [Path(path)])
@@ -34,7 +34,7 @@ def check_outputs(paths: Iterable[Path], inputs: Sequence[Path] = ()) -> None:
 
 
 def write_outputs(
-    solution: Solution,
+    solution: Answer,
     paths: Iterable[Path],
     samples: tuple[Floats, Floats] | None = None,
     inputs: Sequence[Path] = (),
@@ -82,7 +82,7 @@ def _check_target(path: Path, inputs: Sequence[Path]) -> None:
 class _Job:
     """The writers, which import their libraries only when they are used."""
 
-    solution: Solution
+    solution: Answer
     samples: tuple[Floats, Floats]
     renames: ExitStack
     inputs: Sequence[Path]

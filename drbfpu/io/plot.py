@@ -17,10 +17,10 @@ from drbfpu.errors import InputError
 from drbfpu.io.cells import display_cells, section, surface
 
 if TYPE_CHECKING:
-    from drbfpu.drivers.solution import Solution
+    from drbfpu.drivers.solution import Answer
 
 
-def plot_solution(solution: Solution, ax: Any = None) -> Any:
+def plot_solution(solution: Answer, ax: Any = None) -> Any:
     """Draw into `ax` and return it; without one, into a new pyplot figure.
 
     In 3D, 3D axes get the surface and plane axes the section at mid-height.
@@ -42,13 +42,13 @@ def plot_solution(solution: Solution, ax: Any = None) -> Any:
     return ax
 
 
-def write_png(path: Path, solution: Solution) -> None:
+def write_png(path: Path, solution: Answer) -> None:
     figure = Figure(layout="constrained")
     _fill(figure, solution)
     figure.savefig(path, format="png", dpi=150, bbox_inches="tight")
 
 
-def _fill(figure: Figure, solution: Solution) -> Any:
+def _fill(figure: Figure, solution: Answer) -> Any:
     picture = _Picture(solution)
     if solution.nodes.dim == 2:
         width, height = np.ptp(solution.nodes.points, axis=0)
@@ -69,7 +69,7 @@ def _fill(figure: Figure, solution: Solution) -> Any:
 class _Picture:
     """Views of one solution, on one colour scale."""
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Answer) -> None:
         self.points, self.values = solution.nodes.points, solution.values
         self.cells = display_cells(solution.nodes)
         low, high = float(self.values.min()), float(self.values.max())

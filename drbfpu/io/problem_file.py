@@ -19,9 +19,10 @@ from drbfpu.io.domain_entry import DomainReader
 from drbfpu.io.node_table import NodeTable, read_node_table
 from drbfpu.limits import MAX_NODES
 from drbfpu.linalg.settings import SOLVERS, Solver
-from drbfpu.methods.settings import KERNELS, METHODS, RECIPES, WEIGHTS, Method
+from drbfpu.methods.settings import KERNELS, METHODS, WEIGHTS
 from drbfpu.model.conditions import Dirichlet, Neumann, Robin
-from drbfpu.model.problem import Problem, Time
+from drbfpu.model.method import RECIPES, Method
+from drbfpu.model.problem import Statement, Time
 from drbfpu.schemes.collocation.assembly import check_fits
 
 _KEYS = ("domain", "nodes", "operator", "source", "exact", "boundary", "time", "method", "solver")
@@ -53,11 +54,11 @@ class ProblemFile:
     _nodes: NodeTable | dict[str, Any]
     _equation: dict[str, Any]
 
-    def problem(self, count: int | None = None, seed: int | None = None) -> Problem:
+    def problem(self, count: int | None = None, seed: int | None = None) -> Statement:
         """The problem on its nodes. `count` and `seed` take the place of the file's."""
         nodes = self._make_nodes(count, seed)
         try:
-            return Problem(nodes, **self._equation)
+            return Statement(nodes, **self._equation)
         except InputError as error:
             raise InputError(f"{self.files[0]}: {error}") from None
 
@@ -67,7 +68,7 @@ class ProblemFile:
                 raise self._nodes_entry.error(
                     "The number of nodes in a node file cannot change. Give a 'domain' instead."
                 )
-            check_fits(len(self._nodes.points), self.dim, self.method)
+            check_fits(len(self._nodes.points), self.dim, self.method.resolved(self.dim))
             return self._nodes.nodes()
         assert self.domain is not None
         options: dict[str, Any] = self._nodes | ({} if seed is None else {"seed": seed})
@@ -84,7 +85,7 @@ class ProblemFile:
             count = count or options.get("count") or estimate_count(self.domain, options["spacing"])
             if count > 1e15:  # an estimate in GB would only be a row of digits
                 raise InputError(f"This asks for {count:.0e} nodes. Use at most {MAX_NODES:,}.")
-            check_fits(count, self.dim, self.method)
+            check_fits(count, self.dim, self.method.resolved(self.dim))
             return generate_nodes(self.domain, **options)
 
 
@@ -160,7 +161,7 @@ def _nodes(entry: Entry, domain: Domain | None) -> NodeTable | dict[str, Any]:
 
 
 class _EquationReader:
-    """The arguments of Problem, each formula checked against the variables it may use."""
+    """The arguments of Statement, each formula checked against the variables it may use."""
 
     def __init__(self, keys: dict[str, Entry], dim: int) -> None:
         self.keys, self.dim = keys, dim

@@ -8,11 +8,11 @@ import meshio
 import numpy as np
 
 from drbfpu.arrays import Floats
-from drbfpu.drivers.solution import Solution
+from drbfpu.drivers.solution import Answer
 from drbfpu.io.cells import display_cells
 
 
-def write_vtu(path: Path, solution: Solution, stage: Callable[[Path], Path]) -> None:
+def write_vtu(path: Path, solution: Answer, stage: Callable[[Path], Path]) -> None:
     """The final state; for a transient run also every frame, and a .pvd file that lists them.
 
     `stage` gives the place at which to write a file.

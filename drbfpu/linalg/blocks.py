@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from drbfpu.arrays import Floats, Indices
-from drbfpu.cover.leaves import split_into_leaves
+from drbfpu.geometry.leaves import split_into_leaves
 from drbfpu.local.basis import compiled
 
 

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.compiling import njit
-from drbfpu.cover.groups import Groups, starts_of
+from drbfpu.geometry.groups import Groups, starts_of
 from drbfpu.runtime import in_chunks
 
 NO_COLUMNS = np.empty(0, np.int32)

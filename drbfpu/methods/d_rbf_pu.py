@@ -2,11 +2,11 @@
 
 from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.cover import Cover
-from drbfpu.methods.settings import Method
+from drbfpu.methods.settings import Settings
 from drbfpu.methods.tasks import Functionals, Tasks, share_out
 
 
-def plan(cloud: Cloud, rows: Functionals, method: Method, cover: Cover) -> Tasks:
+def plan(cloud: Cloud, rows: Functionals, method: Settings, cover: Cover) -> Tasks:
     """One task for each patch that has weight at a row's point."""
     cover, members, shares = share_out(cloud, rows, method, cover)
     coefficients = rows.coefficients.take(shares.points, axis=0)

@@ -13,16 +13,15 @@ from drbfpu.errors import InputError, NumericalError, PatchError
 from drbfpu.local.terms import multi_indices
 from drbfpu.methods import d_rbf_pu, rbf_fd, rbf_pu
 from drbfpu.methods.matrix import Assembler
-from drbfpu.methods.settings import Method
+from drbfpu.methods.settings import Settings
 from drbfpu.methods.tasks import Functionals
 from drbfpu.runtime import clock
 
 _PU_PLANS = {"d-rbf-pu": d_rbf_pu.plan, "rbf-pu": rbf_pu.plan}
 
 
-def require_carrier(count: int, dim: int, method: Method, order: int) -> None:
+def require_carrier(count: int, dim: int, method: Settings, order: int) -> None:
     """Refuse too few nodes for the degree, and too low a degree for the operator."""
-    assert method.degree is not None
     if count < (needed := comb(method.degree + dim, dim)):
         raise PatchError(
             f"{count} nodes are too few for polynomials of degree {method.degree} in {dim}D, "
@@ -36,10 +35,9 @@ def require_carrier(count: int, dim: int, method: Method, order: int) -> None:
 
 
 def node_cover(
-    cloud: Cloud, node_count: int, method: Method, grading: Floats | None = None
+    cloud: Cloud, node_count: int, method: Settings, grading: Floats | None = None
 ) -> Cover:
     """The robust recipe's cover, sized for this method."""
-    assert method.neighbours is not None
     leaf = method.leaf or method.neighbours
     return density_cover(cloud, node_count, method.neighbours, leaf, grading)
 
@@ -64,7 +62,7 @@ def discretise(
     return assembler.matrix(rows.points, tasks, nodal)
 
 
-def _custom_matrix(cloud: Cloud, rows: Functionals, method: Method, nodal: Indices) -> csr_array:
+def _custom_matrix(cloud: Cloud, rows: Functionals, method: Settings, nodal: Indices) -> csr_array:
     from scipy.sparse import eye_array, vstack
 
     assert method.custom is not None

@@ -7,13 +7,13 @@ from scipy.sparse import csr_array
 
 from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.cover.cloud import Cloud
-from drbfpu.cover.groups import Groups, starts_of
 from drbfpu.errors import PatchError, place
+from drbfpu.geometry.groups import Groups, starts_of
 from drbfpu.limits import require_memory
 from drbfpu.local.basis import monomial_table, term_slots
 from drbfpu.local.patch import operation_count, solve_patches
 from drbfpu.methods.csr import NO_COLUMNS, as_csr, group_by, summed_rows
-from drbfpu.methods.settings import MAX_PATCH, Method
+from drbfpu.methods.settings import MAX_PATCH, Settings
 from drbfpu.methods.tasks import Tasks
 from drbfpu.runtime import blas_threads, clock, in_chunks, thread_count
 
@@ -27,8 +27,7 @@ _MOST_NODES_A_POLYNOMIAL = 100
 class Assembler:
     """Turns tasks into a matrix, and keeps account of the work."""
 
-    def __init__(self, cloud: Cloud, method: Method, seconds: dict[str, float]) -> None:
-        assert method.degree is not None
+    def __init__(self, cloud: Cloud, method: Settings, seconds: dict[str, float]) -> None:
         self.cloud, self.method, self.seconds = cloud, method, seconds
         self.table = monomial_table(cloud.points.shape[1], method.degree)
         # One entry for each local system solved, failed attempts included.

@@ -7,13 +7,13 @@ import numpy as np
 from drbfpu.arrays import Floats
 from drbfpu.cover.cloud import Cloud, nearest, within
 from drbfpu.errors import PatchError, place
-from drbfpu.methods.settings import Method
+from drbfpu.methods.settings import Settings
 from drbfpu.methods.tasks import Functionals, Tasks
 
 StencilRadii = Callable[[Floats], Floats]
 
 
-def plan(cloud: Cloud, rows: Functionals, method: Method, radii: StencilRadii | None) -> Tasks:
+def plan(cloud: Cloud, rows: Functionals, method: Settings, radii: StencilRadii | None) -> Tasks:
     """Stencils of the given radii, or else of the method's number of nearest nodes."""
     every = np.arange(len(rows.points))
     firsts, stencils = every, every
@@ -22,7 +22,6 @@ def plan(cloud: Cloud, rows: Functionals, method: Method, radii: StencilRadii | 
         stencils = np.searchsorted(firsts, rows.twins)
     centres, sites = rows.points[firsts], rows.sites[firsts]
     if radii is None:
-        assert method.neighbours is not None
         reach, members = cloud.patches(centres, sites, method.neighbours)
         # A stencil far from its own point would extrapolate.
         strays = np.flatnonzero(nearest(cloud.tree, centres, 1)[0] > 0.8 * reach)

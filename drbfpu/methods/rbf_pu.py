@@ -5,7 +5,7 @@ from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.cover import Cover
 from drbfpu.cover.weights import shepard_derivatives
 from drbfpu.local.terms import second_order_terms
-from drbfpu.methods.settings import Method
+from drbfpu.methods.settings import Settings
 from drbfpu.methods.tasks import Functionals, Tasks, share_out
 
 
@@ -23,9 +23,8 @@ def leibniz(coefficients: Floats, weight: Floats, dim: int) -> Floats:
     return product
 
 
-def plan(cloud: Cloud, rows: Functionals, method: Method, cover: Cover) -> Tasks:
+def plan(cloud: Cloud, rows: Functionals, method: Settings, cover: Cover) -> Tasks:
     """One task for each patch that holds a row's point."""
-    assert method.weights is not None
     cover, members, shares = share_out(cloud, rows, method, cover)
     weight = shepard_derivatives(method.weights, cover, rows.points, shares)
     coefficients = rows.coefficients.take(shares.points, axis=0)

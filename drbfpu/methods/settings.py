@@ -1,15 +1,10 @@
-"""The choice of method and its parameters, with the defaults of each recipe."""
+"""A discretisation with every choice made."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from math import ceil, comb, isfinite
-from numbers import Integral, Real
+from dataclasses import dataclass
 from typing import Any
 
-from drbfpu.errors import InputError, require_choice
-
 METHODS = ("d-rbf-pu", "rbf-pu", "rbf-fd")
-RECIPES = ("paper", "robust")
 SMOOTH_WEIGHTS = ("smooth", "wendland-c2")
 WEIGHTS = (*SMOOTH_WEIGHTS, "uniform", "nearest", "hybrid")
 KERNELS = tuple(f"phs{power}" for power in range(3, 10))
@@ -17,121 +12,28 @@ MAX_DEGREE = 14
 MAX_PATCH = 6000
 
 
-def _require_number(name: str, value: Any, low: float, high: float, whole: bool = False) -> None:
-    if value is None:
-        return
-    kind = Integral if whole else Real
-    number: Any = value
-    if isinstance(value, bool) or not isinstance(value, kind) or not isfinite(number):
-        raise InputError(f"The {name} is {value!r}. Use a {'whole ' * whole}number.")
-    if not low <= number <= high:
-        raise InputError(f"The {name} is {value}. Use a value from {low:g} to {high:g}.")
-
-
 @dataclass(frozen=True)
-class Method:
-    """A discretisation. Whatever is None takes the recipe's default."""
+class Settings:
+    """The fields of a `Method`, resolved. Those that do not apply are empty."""
 
-    name: str = "d-rbf-pu"
-    recipe: str = "robust"
-    kernel: str | None = None
-    degree: int | None = None
-    weights: str | None = None
-    overlap: float | None = None  # the paper's C_c
-    stencil_radius: float | None = None  # the paper's δ/ρ, for RBF-FD
-    neighbours: int | None = None  # nodes in a patch or stencil
-    leaf: float | None = None  # nodes for each centre
-    overtesting: float | None = None  # test points for each node
+    name: str
+    recipe: str
+    kernel: str
+    degree: int
+    weights: str = ""
+    overlap: float | None = None
+    stencil_radius: float | None = None
+    neighbours: int = 0
+    leaf: float = 0
+    overtesting: float | None = None
     custom: Callable[..., Any] | None = None
-
-    def __post_init__(self) -> None:
-        if self.custom is None:
-            require_choice("method", self.name, METHODS)
-        require_choice("recipe", self.recipe, RECIPES)
-        if self.kernel is not None:
-            require_choice("kernel", self.kernel, KERNELS)
-        if self.weights is not None:
-            require_choice("weights", self.weights, WEIGHTS)
-        _require_number("degree", self.degree, 1, MAX_DEGREE, whole=True)
-        _require_number("overlap", self.overlap, 0.1, 4)
-        _require_number("stencil radius", self.stencil_radius, 0.1, 4)
-        _require_number("number of neighbours", self.neighbours, 3, MAX_PATCH, whole=True)
-        _require_number("leaf size", self.leaf, 1, MAX_PATCH)
-        _require_number("overtesting ratio", self.overtesting, 1, 20)
-        self._require_possible()
-
-    def _require_possible(self) -> None:
-        if self.name == "rbf-pu" and self.weights not in (None, *SMOOTH_WEIGHTS):
-            raise InputError(
-                f"RBF-PU differentiates its weights twice, and '{self.weights}' weights are "
-                "discontinuous. Use 'smooth' or 'wendland-c2', or the method 'd-rbf-pu'."
-            )
-        if self.kernel and self.degree is not None and self.degree < self.power // 2:
-            raise InputError(
-                f"The kernel {self.kernel} needs polynomials of degree {self.power // 2} or more, "
-                f"not {self.degree}. Raise the degree, or use phs{2 * self.degree + 1}."
-            )
-        paper, stencils = self.recipe == "paper", self.name == "rbf-fd"
-        applies = {
-            "overlap": (paper, "the paper recipe"),
-            "stencil_radius": (paper and stencils, "rbf-fd with the paper recipe"),
-            "neighbours": (not paper or stencils, "the robust recipe and to rbf-fd"),
-            "leaf": (not paper, "the robust recipe"),
-        }
-        for key, (valid, scope) in applies.items():
-            if getattr(self, key) is not None and not valid:
-                raise InputError(f"'{key}' applies only to {scope}. Leave it out.")
-        if self.stencil_radius is not None and self.neighbours is not None:
-            raise InputError("Both 'stencil_radius' and 'neighbours' size a stencil. Give one.")
+    leibniz: str = ""
 
     @property
     def power(self) -> int:
         """The exponent of the kernel."""
-        assert self.kernel is not None
         return int(self.kernel.removeprefix("phs"))
 
-    def resolved(self, dim: int) -> "Method":
-        """This method with every default that applies filled in."""
-        degree = 4 if self.degree is None else int(self.degree)
-        paper, stencils = self.recipe == "paper", self.name == "rbf-fd"
-        defaults = (_paper_defaults if paper else _robust_defaults)(self, dim, degree)
-        if self.name == "rbf-pu":
-            defaults["weights"] = "smooth"
-        if stencils or self.custom:
-            del defaults["weights"]
-            defaults.pop("leaf", None)
-        if self.neighbours is not None and self.neighbours < comb(degree + dim, dim):
-            raise InputError(
-                f"{self.neighbours} neighbours cannot carry polynomials of degree {degree} in "
-                f"{dim}D. Use at least {comb(degree + dim, dim)}, or lower the degree."
-            )
-        unset = {key: value for key, value in defaults.items() if getattr(self, key) is None}
-        return replace(self, degree=degree, **unset)
-
-
-def _paper_defaults(method: Method, dim: int, degree: int) -> dict[str, Any]:
-    power = min(8, max(3, 2 * degree)) if dim == 2 else min(7, 2 * degree + 1)
-    defaults = {
-        "kernel": f"phs{power}",
-        "weights": "hybrid",
-        "overlap": 1.2 if dim == 3 and degree >= 6 else 1.0,
-    }
-    if method.name == "rbf-fd" and method.neighbours is None:
-        defaults["stencil_radius"] = 1.0
-    return defaults
-
-
-def _robust_defaults(method: Method, dim: int, degree: int) -> dict[str, Any]:
-    polynomials = comb(degree + dim, dim)
-    # At a high degree, patches that are tighter and serve more nodes each reach an error sooner.
-    high = degree >= (7 if dim == 2 else 5)
-    if method.name == "rbf-fd":
-        neighbours = max(2 * polynomials, 9 * dim - 4)
-    elif high:
-        neighbours = round(1.3 * polynomials + 36 if dim == 2 else 1.45 * polynomials + 89)
-    else:
-        neighbours = 2 * polynomials + (26 if dim == 2 else 70)
-    patches_a_node = ((4.7, 8.8), (3.5, 5.5))[high][dim - 2]
-    leaf = ceil((method.neighbours or neighbours) / patches_a_node)
-    kernel = f"phs{min(9, 2 * degree + 1)}"
-    return {"kernel": kernel, "weights": "nearest", "neighbours": neighbours, "leaf": leaf}
+    def as_options(self) -> dict[str, Any]:
+        """The arguments of the `Method` that resolves to this."""
+        return {key: value or None for key, value in vars(self).items()}

@@ -6,9 +6,9 @@ from drbfpu.arrays import Floats, Indices
 from drbfpu.cover.cloud import Cloud, within
 from drbfpu.cover.cover import Cover
 from drbfpu.cover.density import fitted_cover
-from drbfpu.cover.groups import Groups
 from drbfpu.cover.weights import Shares, partition
-from drbfpu.methods.settings import Method
+from drbfpu.geometry.groups import Groups
+from drbfpu.methods.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -37,15 +37,13 @@ class Tasks:
 
 
 def share_out(
-    cloud: Cloud, rows: Functionals, method: Method, cover: Cover
+    cloud: Cloud, rows: Functionals, method: Settings, cover: Cover
 ) -> tuple[Cover, Groups, Shares]:
     """The final cover, its patches' nodes, and the partition of unity at the rows' points."""
-    assert method.weights is not None
     home = None
     if cover.members is None:
         members = within(cloud.tree, cover.centres, cover.radii)
     else:
-        assert method.neighbours is not None and method.leaf is not None
         cover, home = fitted_cover(
             cover, cloud, rows.points, rows.sites, method.neighbours, method.leaf
         )

@@ -1,27 +1,15 @@
 """A linear boundary-value problem, steady or transient."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 from math import ceil
 from numbers import Integral, Real
-from time import perf_counter
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from drbfpu.arrays import Floats, Indices
 from drbfpu.errors import InputError, require_choice
 from drbfpu.formula.field import Field
 from drbfpu.formula.operator import parse_operator
 from drbfpu.geometry.nodes.nodes import Nodes
-from drbfpu.linalg.settings import Solver
-from drbfpu.linalg.system import System
-from drbfpu.methods.settings import Method
-from drbfpu.model.conditions import Dirichlet, Robin, match, notch_nodes
-
-if TYPE_CHECKING:
-    from drbfpu.drivers.solution import Solution
+from drbfpu.model.conditions import Robin, match
 
 MAX_STEPS = 1_000_000
 
@@ -62,7 +50,7 @@ class Time:
         return max(1, ceil(self.end / self.step - 1e-9))
 
 
-class Problem:
+class Statement:
     """operator(u) = source, or with `time`, du/dt + operator(u) = source.
 
     The first of the `boundary` conditions that matches a node applies. The formula `exact` gives
@@ -98,7 +86,6 @@ class Problem:
                 "boundary is too much for it. Add diffusion, as in -0.01*laplacian(u)."
             )
         self._require_data()
-        self._gradings: dict[float, Floats] = {}
         self.conditions, self.normals = match(self.boundary, nodes)
 
     def _require_data(self) -> None:
@@ -113,77 +100,7 @@ class Problem:
         if self.time and self.time.initial is None:
             raise InputError("A transient problem needs its initial state. Give 'initial'.")
 
-    def grading(self, method: Method) -> Floats | None:
-        """How much the spacing changes within a patch, at each node; None if it hardly does."""
-        from drbfpu.cover.grading import MILD, grading
-
-        if self.nodes.spacing is not None or method.recipe != "robust":
-            return None
-        leaf = Method(degree=method.degree).resolved(self.nodes.dim).leaf or 1
-        if leaf not in self._gradings:
-            self._gradings[leaf] = grading(self.nodes.points, leaf)
-        return self._gradings[leaf] if self._gradings[leaf].max() >= MILD else None
-
-    @cached_property
-    def notches(self) -> Indices:
-        """The nodes at re-entrant corners that have no Dirichlet condition."""
-        fluxes = [n for n, entry in enumerate(self.boundary) if not isinstance(entry, Dirichlet)]
-        return notch_nodes(self.nodes, np.flatnonzero(np.isin(self.conditions, fluxes)))
-
-    @property
-    def _is_solid_lattice(self) -> bool:
-        inner = self.nodes.points[~self.nodes.on_boundary]
-        return self.nodes.dim == 3 and 4 * len(np.unique(inner[:, 0])) < len(inner)
-
-    def resolved(self, method: Method) -> Method:
-        """The method with its defaults for these nodes."""
-        from drbfpu.cover.grading import STRONG, is_stretched
-
-        full = method.resolved(self.nodes.dim)
-        if full.recipe != "robust":
-            return full
-        if full.name == "rbf-fd" and method.neighbours is None and self._is_solid_lattice:
-            # Few lines of a lattice pass through a small stencil, and its rows are unstable.
-            full = replace(full, neighbours=3 * (full.neighbours or 0) // 2)
-        if method.kernel is not None:
-            return full
-        # Kernels of high power are unstable on uneven nodes and at singularities.
-        power, grading = full.power, self.grading(full)
-        if grading is not None:
-            power = min(power, 5 if grading.max() >= STRONG else 7)
-        uneven = self.nodes.spacing is None
-        if power > 5 and (len(self.notches) or (uneven and is_stretched(self.nodes.points))):
-            power = 5
-        return replace(full, kernel=f"phs{power}")
-
-    def assemble(self, method: Method | str | None = None) -> System:
-        """The discrete system, as SciPy matrices."""
-        from drbfpu.schemes.collocation.assembly import assemble
-
-        return assemble(self, _method(method))
-
-    def solve(
-        self, method: Method | str | None = None, solver: Solver | str | None = None
-    ) -> "Solution":
-        """The solution, whose residual has been checked; or a NumericalError."""
-        from drbfpu.drivers.second_opinion import confirm
-        from drbfpu.drivers.solution import Solution
-        from drbfpu.drivers.steady import solve_system
-
-        solver = solver if isinstance(solver, Solver) else Solver(solver or "auto")
-        start = perf_counter()
-        method = self.resolved(_method(method))
-        system = self.assemble(method)
-        middle = perf_counter()
-        result = solve_system(self, system, solver, method)
-        confirm(self, method, solver, result)
-        return Solution.of(self, method, system, result, middle - start, perf_counter() - middle)
-
 
 def is_exact(data: Field | None) -> bool:
     """Whether a field is the word that stands for the exact solution's own data."""
     return isinstance(data, str) and data.strip() == "exact"
-
-
-def _method(method: Method | str | None) -> Method:
-    return method if isinstance(method, Method) else Method(method or "d-rbf-pu")

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 import drbfpu
 from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.density import density_cover
-from drbfpu.cover.leaves import split_into_leaves
+from drbfpu.geometry.leaves import split_into_leaves
 
 
 @pytest.mark.parametrize(("shift", "scale"), [(0, 1), (0, 0.1), (0.7, 1e-3), (1e6, 0.1), (0, 1e6)])

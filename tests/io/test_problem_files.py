@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drbfpu import InputError, Method, Solver
+from drbfpu.drivers.solve import assemble
 from drbfpu.io import problem_file
 from drbfpu.io.problem_file import read_problem_file
 
@@ -50,10 +51,10 @@ def read(tmp_path):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_resaved_forms_give_the_same_system(read, form):
-    expected = read(CLEAN).problem().assemble(Method(degree=3))
+    expected = assemble(read(CLEAN).problem(), Method(degree=3))
     for encoding in ("utf-8-sig", "utf-16"):
         file = read(FORMS[form], encoding)
-        system = file.problem().assemble(file.method)
+        system = assemble(file.problem(), file.method)
         assert file.solver == Solver("direct", 1e-8)
         np.testing.assert_array_equal(system.rhs, expected.rhs)
         assert (system.matrix != expected.matrix).nnz == 0

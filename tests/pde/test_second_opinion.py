@@ -7,6 +7,7 @@ import pytest
 
 import drbfpu
 from drbfpu import Dirichlet, Neumann
+from drbfpu.model.resolution import grading_of, notches_of
 
 FACES = "x >= 0 and x < 1 - 1e-9 and abs(y) < 0.9999"
 
@@ -62,14 +63,14 @@ def test_a_smooth_solution_at_a_notch_passes_in_silence():
     flux = Neumann("exp(x)*(nx*sin(y) + ny*cos(y))", where=FACES)
     problem = drbfpu.Problem(nodes, boundary=[flux, Dirichlet("exp(x)*sin(y)")])
     x, y = nodes.points.T
-    assert len(problem.notches)
+    assert len(notches_of(problem))
     assert np.abs(problem.solve().values - np.exp(x) * np.sin(y)).max() < 1e-3
 
 
 def test_convex_corners_and_resolved_holes_cost_no_second_solve():
     plate = drbfpu.Box((0, 0), (1, 1)) - drbfpu.Disk((0.5, 0.5), 0.2)
     problem = drbfpu.Problem(drbfpu.generate_nodes(plate, count=1000), boundary=Neumann(0))
-    assert not len(problem.notches)
+    assert not len(notches_of(problem))
 
 
 def graded(domain, slope, seed):
@@ -104,4 +105,4 @@ def test_grading_too_steep_to_solve_on_is_reported(seed):
 def test_scattered_nodes_do_not_pass_for_graded():
     disk = drbfpu.generate_nodes(drbfpu.named_domain("disk"), count=3000, kind="halton")
     problem = drbfpu.Problem(drbfpu.Nodes(disk.points, disk.normals), boundary=Dirichlet(0))
-    assert problem.grading(drbfpu.Method()) is None
+    assert grading_of(problem.nodes, drbfpu.Method(recipe="robust").resolved(2)) is None

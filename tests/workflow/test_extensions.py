@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from drbfpu import Method, Solver
 from drbfpu.bench.batching import make_plan
 from drbfpu.bench.config import check_config
 from drbfpu.bench.job import run_stage
 from drbfpu.bench.plugins import load_method
 from drbfpu.bench.tables import write_tables
+from drbfpu.drivers.solve import solve
 from drbfpu.io.problem_file import read_problem_file
 
 EXAMPLE = "examples/moving_least_squares.py"
@@ -88,7 +90,7 @@ def test_problem_file_without_exact_is_measured_against_its_finest_run(tmp_path)
     rows = list(csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
     assert len(rows) == 6 and {(r["reference"], r["repeats"]) for r in rows} == {("finest", "1")}
 
-    solution = read_problem_file(sheet).problem(200).solve()
+    solution = solve(read_problem_file(sheet).problem(200), Method(), Solver())
     x, y = solution.nodes.points.T
     true_error = np.abs(solution.values - np.sin(2 * x) * np.exp(y)).max()
     coarse, finest = (row for row in rows if row["method"] == "d-rbf-pu")

@@ -6,7 +6,7 @@ import pytest
 from drbfpu import generate_nodes, named_domain
 from drbfpu.bench.gallery import DIMENSIONS, EXACT, model_problem
 from drbfpu.formula.field import derivative, evaluate, time_derivative
-from drbfpu.methods.settings import Method
+from drbfpu.model.method import Method
 
 
 def test_franke_has_its_squared_term():

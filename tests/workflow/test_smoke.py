@@ -11,7 +11,8 @@ from drbfpu import generate_nodes, named_domain
 from drbfpu.bench.gallery import DIMENSIONS, model_problem
 from drbfpu.bench.plan import STAGES
 from drbfpu.cli import main
-from drbfpu.methods.settings import METHODS, Method
+from drbfpu.methods.settings import METHODS
+from drbfpu.model.method import Method
 
 
 def test_every_rule_method_and_domain_is_used(smoke):

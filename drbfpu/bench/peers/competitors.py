@@ -49,7 +49,7 @@ class Competitor:
         """Refuse misspelt settings and solvers without importing the competitor."""
         if self.family == "ours":
             from drbfpu.linalg.settings import Solver
-            from drbfpu.methods.settings import Method
+            from drbfpu.model.method import Method
 
             keys = [entry.name for entry in fields(Method) if entry.name not in self.fixed]
             for key in settings:

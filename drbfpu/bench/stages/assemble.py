@@ -4,8 +4,8 @@ from drbfpu.bench.cases import Case
 from drbfpu.bench.plan import Batch
 from drbfpu.bench.stages.common import Record, Records, each, method_of, problem_of
 from drbfpu.cover.cover import Cover
+from drbfpu.drivers.solve import assemble
 from drbfpu.drivers.steady import consistency
-from drbfpu.schemes.collocation.assembly import assemble
 
 
 def run(batch: Batch) -> Records:

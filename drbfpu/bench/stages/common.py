@@ -10,11 +10,11 @@ from drbfpu.bench.plan import Batch
 from drbfpu.bench.plugins import load_method
 from drbfpu.errors import BlowUpError, InputError, NumericalError
 from drbfpu.linalg.settings import Solver
-from drbfpu.methods.settings import Method
+from drbfpu.model.method import Method
 
 if TYPE_CHECKING:
     from drbfpu.geometry.shapes.domain import Domain
-    from drbfpu.model.problem import Problem
+    from drbfpu.model.problem import Statement
 
 Record = dict[str, Any]
 Records = Iterator[tuple[str, Record]]
@@ -36,7 +36,7 @@ def domain_of(name: str) -> "Domain":
     return named_domain(name)
 
 
-def problem_of(batch: Batch, case: Case) -> "Problem":
+def problem_of(batch: Batch, case: Case) -> "Statement":
     """A new Problem on the case's nodes, with nothing cached in it."""
     if case.problem_file:
         from drbfpu.io.problem_file import read_problem_file

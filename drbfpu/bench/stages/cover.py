@@ -3,7 +3,7 @@
 from drbfpu.bench.cases import PARTITION_METHODS, Case
 from drbfpu.bench.plan import Batch
 from drbfpu.bench.stages.common import Record, Records, each, method_of, problem_of
-from drbfpu.schemes.collocation.assembly import build_cover
+from drbfpu.drivers.solve import build_cover
 
 
 def run(batch: Batch) -> Records:

@@ -5,6 +5,7 @@ import numpy as np
 from drbfpu.bench.cases import Case
 from drbfpu.bench.plan import Plan
 from drbfpu.bench.stages.common import Records, method_of, problem_of, solver_of
+from drbfpu.drivers.solve import solve
 
 
 def run(plan: Plan, problem: str) -> Records:
@@ -21,8 +22,8 @@ def run(plan: Plan, problem: str) -> Records:
         if not coarser:
             continue
         # Solved again, because evaluating it between its nodes needs the ghost values too.
-        reference = problem_of(plan.home(finest, "nodes"), finest).solve(
-            method_of(finest), solver_of(finest)
+        reference = solve(
+            problem_of(plan.home(finest, "nodes"), finest), method_of(finest), solver_of(finest)
         )
         scale = np.abs(reference.values).max() or 1.0
         for case in coarser:

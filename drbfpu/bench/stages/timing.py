@@ -14,11 +14,10 @@ from drbfpu.bench.load import LoadMeter, usable_cores
 from drbfpu.bench.plan import Batch
 from drbfpu.bench.stages.common import Record, Records, attempt, method_of, problem_of, solver_of
 from drbfpu.bench.stages.warmup import warm_up
-from drbfpu.drivers.steady import solve_system
+from drbfpu.drivers.solve import assemble, solve_system
 from drbfpu.errors import InputError
 from drbfpu.io.provenance import machine
 from drbfpu.runtime import threads
-from drbfpu.schemes.collocation.assembly import assemble
 
 
 def run(batch: Batch, settings: Mapping[str, Any]) -> Records:

@@ -7,9 +7,9 @@ from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.compiling import njit
-from drbfpu.cover.leaves import split_into_leaves
 from drbfpu.errors import InputError, place
 from drbfpu.geometry.boundary import Names, first_linked
+from drbfpu.geometry.leaves import split_into_leaves
 
 # Nodes are one if the next node is this many times further away. Grading and stretched grids
 # change distances gradually, so they have no such jump.

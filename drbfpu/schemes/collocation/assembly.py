@@ -13,41 +13,41 @@ from drbfpu.cover.cover import Cover
 from drbfpu.cover.ghosts import bounded_cloud
 from drbfpu.cover.gridded import CENTRE_STEP, enlarged_near_boundary, gridded_cover
 from drbfpu.errors import InputError
+from drbfpu.geometry.generate import generate_nodes
 from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.limits import require_memory
 from drbfpu.linalg.system import EQUATION, Rows, System
 from drbfpu.methods.discretise import discretise, node_cover, require_carrier
 from drbfpu.methods.matrix import Assembler
 from drbfpu.methods.rbf_fd import StencilRadii
-from drbfpu.methods.settings import Method
+from drbfpu.methods.settings import Settings
 from drbfpu.methods.tasks import Functionals
 from drbfpu.model.conditions import match, reentrant_nodes
-from drbfpu.model.problem import Problem
+from drbfpu.model.problem import Statement
+from drbfpu.model.resolution import grading_of
 from drbfpu.runtime import clock
 from drbfpu.schemes.collocation.data import row_coefficients, row_data
 
 
-def estimate_bytes(count: int, dim: int, method: Method) -> float:
+def estimate_bytes(count: int, dim: int, method: Settings) -> float:
     """About the peak memory of setup and an iterative solve."""
-    method = method.resolved(dim)
-    assert method.degree is not None
     if method.neighbours:
         width = float(method.neighbours)
     else:
         radius = CENTRE_STEP * (method.overlap or 1) * (method.stencil_radius or 1)
         width = 1.4 * (pi if dim == 2 else 4 * pi / 3) * radius**dim
-    blend = {None: 1, "nearest": 1, "hybrid": 2}.get(method.weights, 2 * dim)
+    blend = {"": 1, "nearest": 1, "hybrid": 2}.get(method.weights, 2 * dim)
     width = min(max(width, comb(method.degree + dim, dim)) * blend, count * blend)
     return 2e8 + count * (method.overtesting or 1) * (22 * width + 600 * dim)
 
 
-def check_fits(count: int, dim: int, method: Method) -> None:
+def check_fits(count: int, dim: int, method: Settings) -> None:
     """Refuse a problem that cannot fit in memory."""
     remedy = "Use fewer nodes, or a lower degree."
     require_memory(estimate_bytes(count, dim, method), f"A problem of {count:,} nodes", remedy)
 
 
-def _uniform(problem: Problem, purpose: str) -> tuple[Domain, float]:
+def _uniform(problem: Statement, purpose: str) -> tuple[Domain, float]:
     nodes = problem.nodes
     if nodes.domain is None or nodes.spacing is None:
         raise InputError(
@@ -57,7 +57,7 @@ def _uniform(problem: Problem, purpose: str) -> tuple[Domain, float]:
     return nodes.domain, nodes.spacing
 
 
-def _square_rows(problem: Problem, method: Method, time: float | None) -> tuple[Rows, Indices]:
+def _square_rows(problem: Statement, method: Settings, time: float | None) -> tuple[Rows, Indices]:
     """One row for each unknown, and the nodes that have a ghost."""
     nodes = problem.nodes
     rows = Rows(nodes.points, problem.normals, problem.conditions, np.arange(len(nodes)))
@@ -74,11 +74,9 @@ def _square_rows(problem: Problem, method: Method, time: float | None) -> tuple[
     ), owners
 
 
-def _overtested(problem: Problem, rows: Rows, ratio: float) -> Rows:
+def _overtested(problem: Statement, rows: Rows, ratio: float) -> Rows:
     """The rows, then more at the points of a second node set that are not nodes already."""
     from scipy.spatial import KDTree
-
-    from drbfpu.geometry.generate import generate_nodes
 
     domain, spacing = _uniform(problem, "Overtesting")
     count = max(round((ratio - 1) * len(problem.nodes)), 30 * domain.dim)
@@ -90,7 +88,7 @@ def _overtested(problem: Problem, rows: Rows, ratio: float) -> Rows:
     return Rows(*(np.concatenate([getattr(rows, f.name), part]) for f, part in parts))
 
 
-def _lay_out(problem: Problem, method: Method, time: float | None) -> tuple[Cloud, Rows]:
+def _lay_out(problem: Statement, method: Settings, time: float | None) -> tuple[Cloud, Rows]:
     nodes = problem.nodes
     check_fits(len(nodes), nodes.dim, method)
     require_carrier(len(nodes), nodes.dim, method, 2)
@@ -103,19 +101,18 @@ def _lay_out(problem: Problem, method: Method, time: float | None) -> tuple[Clou
     return bounded_cloud(nodes.points, nodes.normals, owners, directions), rows
 
 
-def _cover(problem: Problem, method: Method, cloud: Cloud) -> Cover:
+def _cover(problem: Statement, method: Settings, cloud: Cloud) -> Cover:
     if method.overlap is None:
-        return node_cover(cloud, len(problem.nodes), method, problem.grading(method))
+        return node_cover(cloud, len(problem.nodes), method, grading_of(problem.nodes, method))
     return gridded_cover(*_uniform(problem, "The paper recipe"), method.overlap)
 
 
-def build_cover(problem: Problem, method: Method) -> Cover:
+def build_cover(problem: Statement, method: Settings) -> Cover:
     """The cover that `assemble` would make. RBF-FD has no use for it."""
-    method = problem.resolved(method)
     return _cover(problem, method, _lay_out(problem, method, _first_time(problem))[0])
 
 
-def _stencil_radii(problem: Problem, method: Method) -> StencilRadii | None:
+def _stencil_radii(problem: Statement, method: Settings) -> StencilRadii | None:
     if method.stencil_radius is None or method.overlap is None:
         return None
     domain, spacing = _uniform(problem, "The paper recipe")
@@ -135,16 +132,15 @@ def _functionals(cloud: Cloud, rows: Rows, chosen: Indices, table: Floats) -> Fu
 
 
 def assemble(
-    problem: Problem, method: Method, cover: Cover | None = None, time: float | None = None
+    problem: Statement, method: Settings, cover: Cover | None = None, time: float | None = None
 ) -> System:
     """The system at this time; that of a transient problem is by default at its first step."""
     start, seconds = perf_counter(), dict[str, float]()
-    method = problem.resolved(method)
     first = _first_time(problem)
     time = first if time is None else time
     with clock(seconds, "cover"):
         cloud, rows = _lay_out(problem, method, first)
-        if cover is None and method.weights is not None:
+        if cover is None and method.weights:
             cover = _cover(problem, method, cloud)
     if (method.overtesting or 1) > 1:
         rows = _overtested(problem, rows, method.overtesting or 1)
@@ -174,12 +170,12 @@ def assemble(
         mass.data *= np.repeat(rows.of_equation, np.diff(mass.indptr))
         mass.eliminate_zeros()
     seconds["collect"] = perf_counter() - start - sum(seconds.values())
-    settings = vars(method) | {"custom": None}
+    settings = method.as_options() | {"custom": None}
     work = assembler.work | {"value_rows": len(valued)}
     return System(
         matrix, rhs, cloud.points, len(problem.nodes), rows, mass, settings, work, seconds
     )
 
 
-def _first_time(problem: Problem) -> float | None:
+def _first_time(problem: Statement) -> float | None:
     return problem.time.end / problem.time.steps if problem.time else None

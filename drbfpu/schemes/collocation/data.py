@@ -8,11 +8,11 @@ from drbfpu.formula.field import Field, depends_on_time, derivative, evaluate, t
 from drbfpu.linalg.system import EQUATION, Rows
 from drbfpu.local.terms import coefficient_table, multi_indices, second_order_terms
 from drbfpu.model.conditions import Robin, is_array
-from drbfpu.model.problem import Problem, is_exact
+from drbfpu.model.problem import Statement, is_exact
 
 
 def field_at(
-    problem: Problem, data: Field, name: str, rows: Rows, chosen: Indices, time: float | None
+    problem: Statement, data: Field, name: str, rows: Rows, chosen: Indices, time: float | None
 ) -> Floats:
     """A field at the chosen rows, all of one condition or all of the equation.
 
@@ -33,7 +33,7 @@ def field_at(
 
 
 def _boundary_table(
-    problem: Problem, condition: Robin, rows: Rows, chosen: Indices, time: float | None
+    problem: Statement, condition: Robin, rows: Rows, chosen: Indices, time: float | None
 ) -> Floats:
     a, b, c = (
         field_at(problem, getattr(condition, key), f"Robin coefficient {key}", rows, chosen, time)
@@ -49,20 +49,22 @@ def _boundary_table(
     return np.column_stack([a, b[:, None] * n, *second])
 
 
-def _table(problem: Problem, index: int, rows: Rows, chosen: Indices, time: float | None) -> Floats:
+def _table(
+    problem: Statement, index: int, rows: Rows, chosen: Indices, time: float | None
+) -> Floats:
     if index != EQUATION:
         return _boundary_table(problem, problem.boundary[index], rows, chosen, time)
     terms = problem.operator.coefficients(rows.points.take(chosen, axis=0), time=time)
     return coefficient_table(terms, len(chosen), problem.nodes.dim)
 
 
-def _by_condition(problem: Problem, rows: Rows) -> list[tuple[int, Indices]]:
+def _by_condition(problem: Statement, rows: Rows) -> list[tuple[int, Indices]]:
     indices = (EQUATION, *range(len(problem.boundary)))
     groups = [(index, np.flatnonzero(rows.conditions == index)) for index in indices]
     return [(index, chosen) for index, chosen in groups if len(chosen)]
 
 
-def row_coefficients(problem: Problem, rows: Rows, time: float | None) -> Floats:
+def row_coefficients(problem: Statement, rows: Rows, time: float | None) -> Floats:
     """The operator of each row, as a coefficient table."""
     table = np.empty((len(rows.points), len(multi_indices(problem.nodes.dim))))
     for index, chosen in _by_condition(problem, rows):
@@ -70,7 +72,7 @@ def row_coefficients(problem: Problem, rows: Rows, time: float | None) -> Floats
     return table
 
 
-def row_data(problem: Problem, rows: Rows, time: float | None) -> Floats:
+def row_data(problem: Statement, rows: Rows, time: float | None) -> Floats:
     """The right-hand side."""
     rhs = np.empty(len(rows.points))
     for index, chosen in _by_condition(problem, rows):
@@ -90,19 +92,19 @@ def row_data(problem: Problem, rows: Rows, time: float | None) -> Floats:
     return rhs
 
 
-def exact_values(problem: Problem, points: Floats, time: float | None) -> Floats:
+def exact_values(problem: Statement, points: Floats, time: float | None) -> Floats:
     """The exact solution itself."""
     assert problem.exact is not None
     return derivative(problem.exact, (0,) * points.shape[1], points, time)
 
 
-def coefficients_vary(problem: Problem) -> bool:
+def coefficients_vary(problem: Statement) -> bool:
     """Whether the matrix depends on time."""
     robin = (getattr(condition, key) for condition in problem.boundary for key in "abc")
     return "t" in problem.operator.variables or any(map(depends_on_time, robin))
 
 
-def data_vary(problem: Problem) -> bool:
+def data_vary(problem: Statement) -> bool:
     """Whether the right-hand side may depend on time."""
     data = [problem.source, problem.exact, *(condition.value for condition in problem.boundary)]
     return any(map(depends_on_time, data)) or coefficients_vary(problem)

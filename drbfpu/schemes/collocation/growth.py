@@ -8,7 +8,7 @@ from drbfpu.arrays import Floats
 from drbfpu.errors import BlowUpError, place
 from drbfpu.linalg.system import System
 from drbfpu.local.terms import second_order_terms
-from drbfpu.model.problem import Problem
+from drbfpu.model.problem import Statement
 from drbfpu.schemes.collocation.data import coefficients_vary, row_coefficients
 
 _MARGIN = 10.0
@@ -17,7 +17,7 @@ _MARGIN = 10.0
 class GrowthGuard:
     """Compares each state with a generous bound from the maximum principle."""
 
-    def __init__(self, problem: Problem, system: System, initial: Floats) -> None:
+    def __init__(self, problem: Statement, system: System, initial: Floats) -> None:
         self._problem, self._rows = problem, system.rows
         self._varying = coefficients_vary(problem)
         self._start = float(np.abs(initial).max())

@@ -6,14 +6,14 @@ from numpy.typing import ArrayLike
 from drbfpu.arrays import Floats, Indices, as_points
 from drbfpu.cover.cloud import Cloud, nearest, search_tree
 from drbfpu.cover.ghosts import bounded_cloud
-from drbfpu.cover.leaves import split_into_leaves
 from drbfpu.errors import InputError, place
 from drbfpu.formula.operator import parse_operator
+from drbfpu.geometry.leaves import split_into_leaves
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.local.terms import coefficient_table
 from drbfpu.methods.discretise import discretise, node_cover
 from drbfpu.methods.matrix import Assembler
-from drbfpu.methods.settings import Method
+from drbfpu.methods.settings import Settings
 from drbfpu.methods.tasks import Functionals
 from drbfpu.runtime import report
 
@@ -24,9 +24,9 @@ class Interpolant:
     """D-RBF-PU on the nodes and their ghosts, with the nearest weight."""
 
     def __init__(
-        self, nodes: Nodes, owners: Indices, ghosts: Floats, values: Floats, method: Method
+        self, nodes: Nodes, owners: Indices, ghosts: Floats, values: Floats, method: Settings
     ) -> None:
-        self._nodes, self._values, self._method = nodes, values, method.resolved(nodes.dim)
+        self._nodes, self._values, self._method = nodes, values, method
         bare = bounded_cloud(nodes.points, nodes.normals)
         sites = np.vstack([bare.sites, bare.sites[owners]])
         self._cloud = Cloud(np.vstack([nodes.points, ghosts]), sites, bare.walls)
@@ -64,7 +64,7 @@ class Interpolant:
         parsed = parse_operator(operator, dim, boundary=normals is not None)
         result, done = np.empty(len(at)), 0
         # Compact pieces bound the memory, and seldom factor a patch twice.
-        pieces = split_into_leaves(at, _WEIGHTS_AT_ONCE / (self._method.neighbours or 1))
+        pieces = split_into_leaves(at, _WEIGHTS_AT_ONCE / self._method.neighbours)
         for piece in np.split(pieces.items, pieces.starts[1:-1]) if len(at) else ():
             here = at[piece]
             terms = parsed.coefficients(here, None if normals is None else normals[piece], time)

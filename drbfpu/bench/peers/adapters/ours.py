@@ -1,12 +1,12 @@
 """This package's methods, as a user calls them. Settings: those of Method, and tolerance."""
 
+from drbfpu.api import Problem
 from drbfpu.bench.peers.competitors import Answer, Rates, Settings
 from drbfpu.bench.peers.problems import Poisson
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.linalg.settings import Solver
-from drbfpu.methods.settings import Method
 from drbfpu.model.conditions import Dirichlet, Neumann
-from drbfpu.model.problem import Problem
+from drbfpu.model.method import Method
 
 
 def rates(settings: Settings) -> Rates:

@@ -4,7 +4,7 @@ import numpy as np
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.compiling import njit
-from drbfpu.cover.groups import Groups
+from drbfpu.geometry.groups import Groups
 
 
 @njit(cache=True, nogil=True)
