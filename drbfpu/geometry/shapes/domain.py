@@ -13,7 +13,7 @@ from drbfpu.errors import InputError
 from drbfpu.geometry.boundary import Boundary, Spacing
 from drbfpu.geometry.curves.outline import Loop, outline_nodes
 from drbfpu.geometry.surfaces.edges import edge_nodes
-from drbfpu.geometry.surfaces.shells import Shell
+from drbfpu.geometry.surfaces.shells import Edge, Shell
 from drbfpu.geometry.surfaces.skin import skin_nodes
 
 
@@ -93,12 +93,16 @@ class Domain(ABC):
         """For each face of a simple solid, its nearest points and their normals."""
         raise TypeError("Only a simple solid has faces.")
 
+    def edges(self) -> list[Edge]:
+        """The creases of a solid, and the curves where its named parts meet."""
+        return self.shell().edges(self.name)
+
     def _edge_nodes(self, spacing: Spacing) -> Boundary:
         def on_face(points: Floats, normals: Floats) -> Mask:
             step = self.tolerance * normals
             return self._contains(points - step) & ~self._contains(points + step)
 
-        return edge_nodes(self.shell().edges(self.name), spacing, self.tolerance, on_face)
+        return edge_nodes(self.edges(), spacing, self.tolerance, on_face)
 
     def _check_bounds(self, kind: str) -> None:
         reach = float(np.abs(self.bounds).max())

@@ -44,6 +44,14 @@ class SolidCombination(Combination):
 
     def boundary(self, spacing: Spacing, *, even: bool = False) -> Boundary:
         names = np.array([leaf.name for leaf in self.leaves()])
+        creased = edge_nodes(
+            self.edges(), spacing, 20 * self.tolerance, lambda *where: self.owners(*where) >= 0
+        )
+        places, leaves = self._candidates(spacing)
+        return skin_nodes(creased, places, names[leaves], spacing, self.bounds)
+
+    def edges(self) -> list[Edge]:
+        names = np.array([leaf.name for leaf in self.leaves()])
         edges = []
         for edge, owners in self._seams:
             faces = tuple(
@@ -56,11 +64,7 @@ class SolidCombination(Combination):
                 or np.ptp(normals, axis=0).max() > 1e-5
             ):
                 edges.append(Edge(edge.curve, faces))
-        creased = edge_nodes(
-            edges, spacing, 20 * self.tolerance, lambda *where: self.owners(*where) >= 0
-        )
-        places, leaves = self._candidates(spacing)
-        return skin_nodes(creased, places, names[leaves], spacing, self.bounds)
+        return edges
 
     def _candidates(self, spacing: Spacing) -> tuple[Candidates, Indices]:
         """Places on the faces that survive, and the leaf of each."""
