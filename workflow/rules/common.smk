@@ -9,7 +9,6 @@ from drbfpu.bench.config import check_config
 from drbfpu.bench.fingerprint import fingerprint
 from drbfpu.bench.plan import Plan
 from drbfpu.bench.scheduling import alone, lock_folder, register_caps
-from drbfpu.bench.staleness import compiled_fingerprint
 from drbfpu.errors import InputError
 from drbfpu.io.atomic import PARTIAL_PREFIX
 
@@ -35,7 +34,6 @@ KEPT = []  # files wanted besides the report, which Snakemake would not miss oth
 # Through the environment and not the command, so that a new path alone reruns nothing.
 os.environ["DRBFPU_PYTHON"] = sys.executable
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")]))
-os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".snakemake" / "numba" / compiled_fingerprint())
 PYTHON = '"$DRBFPU_PYTHON"'
 
 register_caps(workflow)
