@@ -13,6 +13,7 @@ import numpy as np
 
 from drbfpu.arrays import Floats
 from drbfpu.errors import InputError
+from drbfpu.limits import usable_cores
 
 Listener = Callable[[str, int, int], None]
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
@@ -25,7 +26,7 @@ def thread_count() -> int:
         return count
     if (text := os.environ.get("OMP_NUM_THREADS", "")).isdigit() and int(text) > 0:
         return int(text)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return usable_cores()
 
 
 @cache
