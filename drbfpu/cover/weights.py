@@ -84,8 +84,13 @@ def partition(
     points: Floats,
     sites: Floats,
     home: Indices | None = None,
+    on_boundary: Mask | None = None,
 ) -> Shares:
-    """The nonzero weights at these points. `home` is each point's nearest patch, if known."""
+    """The nonzero weights at these points. `home` is each point's nearest patch, if known.
+
+    The hybrid weight blends at the points `on_boundary`. If nobody says which those are, it
+    blends wherever the nearest patch is at the boundary.
+    """
     if weights == "nearest" and home is not None:
         return Shares(home, np.arange(len(points)), np.ones(len(points)))
     patch, point = _holders(cover, cloud, points, sites)
@@ -99,7 +104,9 @@ def partition(
             home = _nearest_holder(patch, point, r * cover.radii[patch], len(points))
         share = (patch == home[point]).astype(float)
         if weights == "hybrid":
-            blended = _boundary_patches(cover, cloud, members)[home[point]]
+            if on_boundary is None:
+                on_boundary = _boundary_patches(cover, cloud, members)[home]
+            blended = on_boundary[point]
             share[blended] = _wendland_c4(r[blended])[0]
     total = np.bincount(point, share, len(points))
     if len(bare := np.flatnonzero(total == 0)):
