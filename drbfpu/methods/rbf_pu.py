@@ -1,6 +1,8 @@
 """Standard RBF-PU: apply the operator to the blended interpolant, as Σ L(w s)."""
 
-from drbfpu.arrays import Floats
+import numpy as np
+
+from drbfpu.arrays import Floats, Indices
 from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.cover import Cover
 from drbfpu.cover.weights import shepard_derivatives
@@ -23,10 +25,23 @@ def leibniz(coefficients: Floats, weight: Floats, dim: int) -> Floats:
     return product
 
 
+def separate_terms(folded: Floats, leading: Floats, dim: int) -> tuple[Floats, Indices]:
+    """The textbook's terms w Ls, s Lw and one for each ∂ᵢs, with the row that each comes from."""
+    lower = (folded - leading)[:, : 1 + dim]
+    sources, columns = np.nonzero(lower)
+    terms = np.zeros((len(sources), folded.shape[1]))
+    terms[np.arange(len(sources)), columns] = lower[sources, columns]
+    return np.vstack([leading, terms]), np.concatenate([np.arange(len(folded)), sources])
+
+
 def plan(cloud: Cloud, rows: Functionals, method: Settings, cover: Cover) -> Tasks:
-    """One task for each patch that holds a row's point."""
+    """For each patch that holds a row's point, one task, or one for each Leibniz term."""
     cover, members, shares = share_out(cloud, rows, method, cover)
+    patches, points, dim = shares.patches, shares.points, rows.points.shape[1]
     weight = shepard_derivatives(method.weights, cover, rows.points, shares)
-    coefficients = rows.coefficients.take(shares.points, axis=0)
-    coefficients = leibniz(coefficients, weight, rows.points.shape[1])
-    return Tasks(cover.centres, cover.centres, members, shares.patches, shares.points, coefficients)
+    operator = rows.coefficients.take(points, axis=0)
+    coefficients = leibniz(operator, weight, dim)
+    if method.leibniz == "textbook":
+        coefficients, sources = separate_terms(coefficients, operator * weight[:, :1], dim)
+        patches, points = patches[sources], points[sources]
+    return Tasks(cover.centres, cover.centres, members, patches, points, coefficients)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.cover.cloud import Cloud, within
 from drbfpu.cover.cover import Cover
 from drbfpu.cover.density import fitted_cover
@@ -22,6 +22,7 @@ class Functionals:
     sites: Floats
     coefficients: Floats
     twins: Indices | None = None
+    on_boundary: Mask | None = None  # where the hybrid weight blends, if that is known
 
 
 @dataclass(frozen=True)
@@ -49,5 +50,7 @@ def share_out(
         )
         assert cover.members is not None
         members = cover.members
-    shares = partition(method.weights, cover, members, cloud, rows.points, rows.sites, home)
+    shares = partition(
+        method.weights, cover, members, cloud, rows.points, rows.sites, home, rows.on_boundary
+    )
     return cover, members, shares

@@ -120,7 +120,9 @@ def _stencil_radii(problem: Statement, method: Settings) -> StencilRadii | None:
     return lambda points: enlarged_near_boundary(domain, points, delta, delta)
 
 
-def _functionals(cloud: Cloud, rows: Rows, chosen: Indices, table: Floats) -> Functionals:
+def _functionals(
+    cloud: Cloud, rows: Rows, chosen: Indices, table: Floats, method: Settings
+) -> Functionals:
     points, nodes = rows.points.take(chosen, axis=0), rows.nodes[chosen]
     sites = points
     if cloud.walls:
@@ -128,7 +130,9 @@ def _functionals(cloud: Cloud, rows: Rows, chosen: Indices, table: Floats) -> Fu
         sites[nodes < 0] = cloud.sites_of(points[nodes < 0])
     # A ghost's row is at its node, whose own row has the node's number.
     twins = np.where(nodes < 0, np.arange(len(chosen)), np.searchsorted(chosen, nodes))
-    return Functionals(points, sites, table, twins)
+    # On the paper's cover the hybrid weight goes by the test point.
+    on_boundary = rows.normals[chosen].any(axis=1) if method.overlap else None
+    return Functionals(points, sites, table, twins, on_boundary)
 
 
 def assemble(
@@ -154,7 +158,7 @@ def assemble(
     nodal[valued] = rows.nodes[valued]
     solved, radii = np.flatnonzero(nodal < 0), _stencil_radii(problem, method)
     assembler = Assembler(cloud, method, seconds)
-    functionals = _functionals(cloud, rows, solved, table.take(solved, axis=0))
+    functionals = _functionals(cloud, rows, solved, table.take(solved, axis=0), method)
     matrix = discretise(assembler, functionals, nodal, cover, radii)
     matrix.data[matrix.indptr[valued]] = table[valued, 0]
 
@@ -165,7 +169,7 @@ def assemble(
     else:
         between = np.flatnonzero(rows.nodes < 0)
         identity = np.eye(1, table.shape[1]).repeat(len(between), axis=0)
-        values = _functionals(cloud, rows, between, identity)
+        values = _functionals(cloud, rows, between, identity, method)
         mass = discretise(Assembler(cloud, method, seconds), values, rows.nodes, cover, radii)
         mass.data *= np.repeat(rows.of_equation, np.diff(mass.indptr))
         mass.eliminate_zeros()
