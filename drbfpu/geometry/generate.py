@@ -1,7 +1,7 @@
 """Nodes for a domain, from a count or a spacing."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Integral, Real
 
@@ -14,10 +14,12 @@ from drbfpu.geometry.boundary import Boundary, Spacing, require_count, spacing_a
 from drbfpu.geometry.nodes import lattices
 from drbfpu.geometry.nodes.density import checked_spacing, expected_count, spacing_for
 from drbfpu.geometry.nodes.nodes import Nodes
+from drbfpu.geometry.nodes.paper import paper_nodes
 from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.limits import require_memory
 
 _BYTES_A_NODE = 300
+_Build = Callable[[Spacing], tuple[Boundary, Floats]]
 
 
 def _poisson_disk(domain: Domain, boundary: Boundary, spacing: Spacing, seed: int) -> Floats:
@@ -32,7 +34,7 @@ _INTERIORS: dict[str, Callable[[Domain, Boundary, Spacing, int], Floats]] = {
     "grid": partial(lattices.pattern_nodes, lattices.grid_pattern),
     "poisson-disk": _poisson_disk,
 }
-NODE_KINDS = tuple(_INTERIORS)
+NODE_KINDS = (*_INTERIORS, "fitted", "paper")
 
 
 def generate_nodes(
@@ -40,48 +42,109 @@ def generate_nodes(
     *,
     count: int | None = None,
     spacing: Field | None = None,
-    kind: str = "poisson-disk",
+    kind: str | None = None,
     seed: int = 0,
+    regions: Sequence[Domain] = (),
 ) -> Nodes:
     """Boundary nodes, then interior nodes, for a domain.
 
     Give the total `count`, or the `spacing` h: a number, a formula or a function of x, y, z.
     There is then about one node in each h^d. Each `seed` gives another set of interior nodes.
+    The default `kind`, "fitted", is "poisson-disk" with a finer spacing in thin walls, and with
+    nodes on the borders of the `regions`. The other kinds ignore the regions.
     """
-    if not isinstance(domain, Domain):
-        raise InputError(
-            f"The domain is {domain!r:.60}. Give a shape, such as Disk() or named_domain('star')."
-        )
-    require_choice("node kind", kind, NODE_KINDS)
+    _require_shapes(domain, regions)
+    if kind is not None:
+        require_choice("node kind", kind, NODE_KINDS)
     seed = _whole(seed, "seed", 0)
     if (count is None) == (spacing is None):
         raise InputError("Give either a count or a spacing for the nodes, and not both.")
-    packed = _INTERIORS[kind] is _poisson_disk
-
-    def build(h: Spacing, rim: float = 1.0) -> tuple[Boundary, Floats]:
-        boundary = domain.boundary(h if callable(h) else rim * h, even=packed)
-        return boundary, _INTERIORS[kind](domain, boundary, h, seed)
-
-    if spacing is not None:
-        h = checked_spacing(spacing)
-        _require_room(expected_count(domain, h))
-        boundary, interior = build(h)
+    count = None if count is None else _whole(count, "count of nodes", 1)
+    given = None if spacing is None else checked_spacing(spacing)
+    if kind == "paper":
+        nodes = paper_nodes(domain, count, given, seed)
     else:
-        count = _whole(count, "count of nodes", 1)
-        _require_room(count)
-        h, boundary, interior = _meet_count(domain, count, build)
-    if not len(interior):
-        raise InputError(
-            "No node fits inside the domain: it is nowhere as thick as the spacing. "
-            "Use more nodes, or a smaller spacing."
-        )
-    nodes = Nodes.generated(domain, boundary, interior, None if callable(h) else h)
+        expected = count or expected_count(domain, given or 0.0)
+        _require_room(expected)
+        if kind in _INTERIORS:
+            h, boundary, interior = _plain(domain, expected, given, kind, seed)
+        else:
+            h, boundary, interior = _fitted(domain, expected, given, seed, regions)
+        if not len(interior):
+            raise InputError(
+                "No node fits inside the domain: it is nowhere as thick as the spacing. "
+                "Use more nodes, or a smaller spacing."
+            )
+        nodes = Nodes.generated(domain, boundary, interior, None if callable(h) else h)
+        _warn_of_small_features(boundary, h, kind in (None, "fitted", "poisson-disk"))
     if count is not None and abs(len(nodes) - count) > 0.05 * count + 5:
         _warn(
             f"The domain got {len(nodes):,} nodes, the nearest to {count:,} that its shape allows."
         )
-    _warn_of_small_features(boundary, h, packed)
+    nodes.request = {"count": count, "spacing": spacing, "kind": kind, "seed": seed}
     return nodes
+
+
+def _require_shapes(domain: Domain, regions: Sequence[Domain]) -> None:
+    if not isinstance(domain, Domain):
+        raise InputError(
+            f"The domain is {domain!r:.60}. Give a shape, such as Disk() or named_domain('star')."
+        )
+    if not isinstance(regions, Sequence) or not all(
+        isinstance(region, Domain) and region.dim == domain.dim for region in regions
+    ):
+        raise InputError(f"The regions are {regions!r:.60}. Give a list of {domain.dim}D shapes.")
+
+
+def _plain(
+    domain: Domain, count: float, spacing: Spacing | None, kind: str, seed: int
+) -> tuple[Spacing, Boundary, Floats]:
+    """Nodes at the spacing, or else at the constant one that gives the count."""
+
+    def build(h: Spacing, rim: float = 1.0) -> tuple[Boundary, Floats]:
+        boundary = domain.boundary(h if callable(h) else rim * h, even=kind == "poisson-disk")
+        return boundary, _INTERIORS[kind](domain, boundary, h, seed)
+
+    return _meet_count(domain, count, build) if spacing is None else (spacing, *build(spacing))
+
+
+def _fitted(
+    domain: Domain, count: float, spacing: Spacing | None, seed: int, regions: Sequence[Domain]
+) -> tuple[Spacing, Boundary, Floats]:
+    from drbfpu.geometry.nodes.plane_fitting import PlaneFitting  # loads Numba
+
+    if domain.dim == 3:
+        return _plain(domain, count, spacing, "poisson-disk", seed)
+    fitting = PlaneFitting(domain, regions)
+    h = fitting.spacing_for(count) if spacing is None else fitting.refined(spacing, count)
+    if spacing is not None:
+        return h, *fitting.nodes(h, seed)
+    if not callable(h) and not fitting.borders.interfaces:
+        return _plain(domain, count, None, "poisson-disk", seed)
+    return _scale_to_count(partial(fitting.nodes, seed=seed), h, count, domain.dim)
+
+
+def _scale_to_count(
+    build: _Build, spacing: Spacing, count: float, dim: int
+) -> tuple[Spacing, Boundary, Floats]:
+    """Scale the spacing until the count is met to 3 %, by the secant rule on logarithms."""
+    tried: list[tuple[float, float, tuple[Spacing, Boundary, Floats]]] = []
+    stretch, power = 0.0, float(dim)
+    for _ in range(4 if count > 5000 or dim == 3 else 10):
+        h = _scaled(spacing, np.exp(stretch))
+        boundary, interior = build(h)
+        excess = np.log((len(boundary) + len(interior)) / count)
+        if tried:
+            power = np.clip((tried[-1][0] - excess) / (stretch - tried[-1][1]), 0.7, 3 * dim)
+        tried.append((excess, stretch, (h, boundary, interior)))
+        if abs(excess) < 0.03:
+            break
+        stretch += np.clip(excess / power, -0.7, 0.7)
+    return min(tried, key=lambda trial: abs(trial[0]))[2]
+
+
+def _scaled(spacing: Spacing, factor: float) -> Spacing:
+    return (lambda points: factor * spacing(points)) if callable(spacing) else factor * spacing
 
 
 def estimate_count(domain: Domain, spacing: Field) -> int:
@@ -90,7 +153,7 @@ def estimate_count(domain: Domain, spacing: Field) -> int:
 
 
 def _meet_count(
-    domain: Domain, count: int, build: Callable[[float, float], tuple[Boundary, Floats]]
+    domain: Domain, count: float, build: Callable[[float, float], tuple[Boundary, Floats]]
 ) -> tuple[float, Boundary, Floats]:
     """Adjust the spacing until the count is met to half a per cent, or as nearly as it can be."""
     aim, too_few, too_many = float(count - 1), np.inf, 0.0

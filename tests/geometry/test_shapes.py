@@ -240,7 +240,9 @@ def part(dim, scale, shift):
 
 
 @pytest.mark.parametrize(("scale", "shift"), [(1, 1e6), (1e-6, 0), (1e6, 0)])
-@pytest.mark.parametrize(("dim", "kind"), [*product([2], NODE_KINDS), (3, "poisson-disk")])
+@pytest.mark.parametrize(
+    ("dim", "kind"), [*((2, k) for k in NODE_KINDS if k != "paper"), (3, "poisson-disk")]
+)
 def test_units_and_origin_do_not_matter(dim, kind, scale, shift):
     h = 0.047 if dim == 2 else 0.17
     plain = generate_nodes(part(dim, 1, 0), spacing=h, kind=kind)

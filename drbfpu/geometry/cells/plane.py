@@ -14,7 +14,7 @@ from drbfpu.geometry.boundary import norms
 from drbfpu.geometry.cells.cells import OUTSIDE, Cells, Facets
 from drbfpu.geometry.cells.delaunay import Triangulation, triangulate
 from drbfpu.geometry.cells.rims import Rim, rims_of
-from drbfpu.geometry.curves.borders import BEYOND, borders
+from drbfpu.geometry.curves.borders import BEYOND, Borders
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.geometry.shapes.domain import Domain
 
@@ -31,8 +31,8 @@ def plane_cells(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
     if domain is None:
         raise NotImplementedError
     areas = [(shape.loops(), shape.contains) for shape in (domain, *regions)]
-    runs = borders(areas[0], areas[1:], domain.tolerance)
-    rims, points = rims_of(nodes, runs, 20 * domain.tolerance)
+    borders = Borders(areas[0], areas[1:], domain.tolerance)
+    rims, points = rims_of(nodes, borders)
     points = _resolved(rims, points, KDTree(nodes.points, balanced_tree=False) if regions else None)
     for _ in range(_ROUNDS):
         segments = np.concatenate([rim.segments for rim in rims])
@@ -45,7 +45,7 @@ def plane_cells(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
             if not faulty.any():
                 return _cells(mesh, labels, rims, segments)
         trouble = points[segments[faulty]]
-        if norms(trouble[:, 1] - trouble[:, 0]).min() < 20 * domain.tolerance:
+        if norms(trouble[:, 1] - trouble[:, 0]).min() < borders.tolerance:
             break
         if len(points) > 4 * len(nodes) + 20_000:
             break
@@ -77,7 +77,7 @@ def _resolved(rims: list[Rim], points: Floats, nodes: KDTree | None) -> Floats:
         coarse = []
         for rim in rims:
             steep = np.abs(rim.lifts(points)).max(axis=1) > _STEEPEST
-            if nodes is not None and rim.border.right != BEYOND:
+            if nodes is not None and rim.stretch.right != BEYOND:
                 a, middle, b = rim.bent(points, 2).transpose(1, 0, 2)
                 steep |= norms(b - a) > 1.7 * nodes.query(middle, k=[4])[0][:, 0]
             coarse.append(steep)
@@ -90,7 +90,7 @@ def _resolved(rims: list[Rim], points: Floats, nodes: KDTree | None) -> Floats:
 def _labels(mesh: Triangulation, rims: list[Rim]) -> tuple[Indices, Mask]:
     """The region of each triangle, and the facets that disagree with it."""
     counts = [len(rim.points) - 1 for rim in rims]
-    claims = np.repeat([(rim.border.left, rim.border.right) for rim in rims], counts, axis=0)
+    claims = np.repeat([(rim.stretch.left, rim.stretch.right) for rim in rims], counts, axis=0)
     across, count = mesh.twins // 3, len(mesh.corners)
     walls = np.concatenate([mesh.sides.ravel(), np.flatnonzero(mesh.twins < 0)])
     across[walls] = walls // 3
@@ -132,7 +132,7 @@ def _cells(mesh: Triangulation, labels: Indices, rims: list[Rim], segments: Indi
     if len(stray := np.flatnonzero(np.bincount(corners.ravel(), minlength=len(points)) == 0)):
         raise _tangled(points[stray[0]])
     inner, outer = np.where(kept, np.cumsum(kept) - 1, OUTSIDE)[mesh.sides.T // 3]
-    parts = np.repeat([rim.border.part for rim in rims], [len(rim.points) - 1 for rim in rims])
+    parts = np.repeat([rim.stretch.part for rim in rims], [len(rim.points) - 1 for rim in rims])
 
     @cache
     def bent(degree: int) -> Floats:

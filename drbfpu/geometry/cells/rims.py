@@ -1,32 +1,30 @@
 """The points along the boundary and the interfaces of a plane domain, in their order."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.geometry.boundary import first_within, norms, unit
+from drbfpu.geometry.boundary import first_within, norms
 from drbfpu.geometry.cells.cells import lattice
-from drbfpu.geometry.curves.borders import BEYOND, Border
+from drbfpu.geometry.curves.borders import BEYOND, Borders, Stretch
 from drbfpu.geometry.curves.chains import Chain
-from drbfpu.geometry.curves.curve import ENDS, Segment
+from drbfpu.geometry.curves.curve import Segment
 from drbfpu.geometry.nodes.nodes import Nodes
-
-# Sides that bend by less than this are a curve drawn as a polygon, and a facet may span several.
-_SLIGHT = float(np.cos(np.radians(2)))
 
 
 @dataclass
 class Rim:
     """A smooth stretch of border, with the points on it and their positions along it."""
 
-    border: Border
-    chain: Chain
+    stretch: Stretch
     points: Indices
     positions: Floats
+
+    @property
+    def chain(self) -> Chain:
+        return self.stretch.chain
 
     @property
     def straight(self) -> bool:
@@ -70,12 +68,12 @@ class Rim:
         return self.chain.at(middles)
 
 
-def rims_of(nodes: Nodes, runs: list[list[Border]], tolerance: float) -> tuple[list[Rim], Floats]:
+def rims_of(nodes: Nodes, borders: Borders) -> tuple[list[Rim], Floats]:
     """The rims, and all points: the nodes, then the ends of rims that have no node."""
-    stretches = [stretch for run in runs for stretch in _stretches(run)]
-    chains = [Chain([border.curve for border in stretch]) for stretch in stretches]
-    ends = np.array([[c.curves[0].ends[0], c.curves[-1].ends[1]] for c in chains]).reshape(-1, 2)
-    outer = np.array([stretch[0].right == BEYOND for stretch in stretches])
+    stretches, tolerance = borders.stretches, borders.tolerance
+    chains = [stretch.chain for stretch in stretches]
+    ends = np.concatenate([stretch.ends for stretch in stretches])
+    outer = np.array([stretch.right == BEYOND for stretch in stretches])
     rim, inner = np.flatnonzero(nodes.on_boundary), np.flatnonzero(~nodes.on_boundary)
     candidates = rim if outer.all() else np.arange(len(nodes))
     kept, joints = np.unique(first_within(ends, tolerance), return_inverse=True)
@@ -92,25 +90,12 @@ def rims_of(nodes: Nodes, runs: list[list[Border]], tolerance: float) -> tuple[l
     placed = placed[np.lexsort((positions[placed], owners[placed]))]
     blocks = np.split(placed, np.searchsorted(owners[placed], np.arange(1, len(chains))))
     rims = [
-        Rim(stretch[0], chain, np.r_[a, block, b], np.r_[0, positions[block], chain.length])
+        Rim(stretch, np.r_[a, block, b], np.r_[0, positions[block], chain.length])
         for stretch, chain, block, (a, b) in zip(
             stretches, chains, blocks, tips[joints].reshape(-1, 2), strict=True
         )
     ]
     return rims, np.vstack([nodes.points, ends[kept[missing]]])
-
-
-def _stretches(run: list[Border]) -> Iterator[list[Border]]:
-    cuts = [i for i in range(1, len(run)) if not _continues(run[i - 1], run[i])]
-    return (run[a:b] for a, b in pairwise([0, *cuts, len(run)]))
-
-
-def _continues(a: Border, b: Border) -> bool:
-    if (a.part, a.left, a.right) != (b.part, b.left, b.right):
-        return False
-    if not isinstance(a.curve, Segment) or not isinstance(b.curve, Segment):
-        return False
-    return bool(unit(a.curve.velocity(ENDS))[0] @ unit(b.curve.velocity(ENDS))[0] > _SLIGHT)
 
 
 def _locate(

@@ -7,6 +7,7 @@ import numpy as np
 
 from drbfpu.arrays import Floats
 from drbfpu.geometry.boundary import norms
+from drbfpu.geometry.curves.approaches import approaches
 from drbfpu.geometry.curves.curve import Arc, Curve, Segment
 
 
@@ -85,7 +86,7 @@ def _meetings(a: Curve, b: Curve, tolerance: float) -> Floats:
     elif isinstance(a, Arc) and isinstance(b, Arc):
         found = _circles_meet(a, b, tolerance)
     else:
-        found = _bisected(a, b)
+        found = approaches(a, b, tolerance)
     points = np.vstack([found, a.ends, b.ends])
     return points[np.maximum(a.distance(points), b.distance(points)) <= 2 * tolerance]
 
@@ -118,21 +119,3 @@ def _circles_meet(a: Arc, b: Arc, tolerance: float) -> Floats:
     if gap <= tolerance:
         return np.zeros((0, len(between)))
     return on_plane(a, between / gap, (gap**2 + a.radius**2 - b.radius**2) / (2 * gap), tolerance)
-
-
-def _bisected(a: Curve, b: Curve) -> Floats:
-    """Where a plane curve with no formula for it passes from one side of another to the other."""
-
-    def side(t: Floats) -> np.ndarray:
-        feet = b.nearest(points := a.at(t))
-        return np.einsum("ij,ij->i", points - b.at(feet), b.normal(feet)) > 0
-
-    table = np.linspace(0, 1, 4097)
-    sides = side(table)
-    cells = np.flatnonzero(sides[1:] != sides[:-1])
-    low, high = table[cells], table[cells + 1]
-    for _ in range(42 if len(cells) else 0):
-        middle = (low + high) / 2
-        same = side(middle) == sides[cells]
-        low, high = np.where(same, middle, low), np.where(same, high, middle)
-    return a.at(low)

@@ -30,12 +30,19 @@ class Side:
 Loop = list[Side]
 
 
-def outline_nodes(loops: list[Loop], spacing: Spacing, even: bool, tolerance: float) -> Boundary:
-    """Nodes at the corners, and equally spaced between them."""
+def outline_nodes(
+    loops: list[Loop],
+    spacing: Spacing,
+    even: bool,
+    tolerance: float,
+    junctions: Floats | None = None,
+) -> Boundary:
+    """Nodes at the corners and at the joints among `junctions`, and equally spaced between."""
     smooth, corners, faces, limits = [], [], [], []
     every_start = np.array([side.curve.ends[0] for loop in loops for side in loop])
-    joints = first_within(every_start, tolerance) if len(every_start) > 1 else np.zeros(1, int)
-    shared = np.bincount(joints)[joints] > 1  # where the boundary touches itself
+    marks = every_start if junctions is None else np.vstack([every_start, junctions])
+    joints = first_within(marks, tolerance) if len(marks) > 1 else np.zeros(1, int)
+    shared = np.bincount(joints)[joints[: len(every_start)]] > 1  # or the boundary touches itself
     cuts = np.cumsum([len(loop) for loop in loops])[:-1]
     for loop, starts, touching in zip(
         loops, np.split(every_start, cuts), np.split(shared, cuts), strict=True

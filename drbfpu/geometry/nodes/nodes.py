@@ -32,6 +32,7 @@ class Nodes:
     _names = cleaning.RowNames()
     domain: Domain | None = None
     spacing: float | None = None
+    request: dict[str, Any] | None = None  # the count, spacing, kind and seed that generated them
 
     def __init__(
         self,

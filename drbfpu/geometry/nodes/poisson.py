@@ -5,6 +5,8 @@ Bridson (2007) and Slak and Kosec (2019). The front moves one generation at a ti
 spacing and the domain are asked about whole arrays.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from drbfpu.arrays import Floats
@@ -22,8 +24,22 @@ _GROWTH = 1.2
 _TURNS = 256
 
 
-def poisson_disk(domain: Domain, boundary: Boundary, spacing: Spacing, seed: int) -> Floats:
-    """Interior nodes that keep their distance from each other and from the boundary nodes."""
+def poisson_disk(
+    domain: Domain,
+    boundary: Boundary,
+    spacing: Spacing,
+    seed: int,
+    to_interfaces: Callable[[Floats], Floats] | None = None,
+) -> Floats:
+    """Interior nodes that keep their distance from each other and from the boundary nodes.
+
+    They keep as clear of interfaces, given by the distance to them, as of the boundary.
+    """
+
+    def distance(points: Floats) -> Floats:
+        signed = domain.distance(points)
+        return np.maximum(signed, -to_interfaces(points)) if to_interfaces else signed
+
     random = np.random.default_rng(seed)
     directions = _directions(domain.dim, random)
     origin, size = domain.bounds[0], domain.size
@@ -37,14 +53,14 @@ def poisson_disk(domain: Domain, boundary: Boundary, spacing: Spacing, seed: int
         local = np.minimum(spacing_at(spacing, front), limits)
         radii = _RADIUS[domain.dim] * local
         stale = (depths < 1.5 * local) & (first > 0)
-        depths[stale] = _depth(domain.distance(front[stale]))
+        depths[stale] = _depth(distance(front[stale]))
         turns = random.integers(_TURNS, size=len(front))
         parents, places, askers = packing.surround(
             first, radii / size, depths >= 1.5 * local, directions, turns
         )
         # Places near the boundary are added only after the domain has been asked.
         points = origin + size * places
-        distances = domain.distance(points)
+        distances = distance(points)
         fit = distances < -0.5 * local[askers]
         if callable(spacing) and fit.any():
             own = np.minimum(spacing(points[fit]), limits[askers[fit]])
