@@ -70,6 +70,14 @@ def edge_nodes(edges: list[Edge], spacing: Spacing, tolerance: float, on_face: O
     return Boundary.creased(located, creases, np.inf)
 
 
+def smooth_runs(edges: list[Edge], tolerance: float) -> list[tuple[list[Edge], bool]]:
+    """Edges in order from one sharp corner to the next, and whether each run is a ring."""
+    if not edges:
+        return []
+    joints = first_within(np.concatenate([edge.curve.ends for edge in edges]), tolerance)
+    return list(_runs(edges, _onward(edges, joints, np.full(len(joints), np.inf))))
+
+
 def _onward(edges: list[Edge], joints: Indices, spacing: Floats) -> Indices:
     """For each end of an edge, the end that continues it, or -1 at a corner."""
     leaving = np.concatenate([unit(e.curve.velocity(ENDS)) * [[1], [-1]] for e in edges])

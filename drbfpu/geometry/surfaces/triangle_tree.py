@@ -17,7 +17,7 @@ class TriangleTree:
     The tree is complete: cell i has the children 2i and 2i + 1, which halve its triangles.
     """
 
-    def __init__(self, triangles: Floats) -> None:
+    def __init__(self, triangles: Floats, normals: Floats | None = None) -> None:
         self._origin = triangles.min(axis=(0, 1))
         local = triangles - self._origin
         self._size = float(local.max())
@@ -40,11 +40,21 @@ class TriangleTree:
             pairs, leaves = boxes[leaves : 2 * leaves].reshape(-1, 4, 3), leaves // 2
             boxes[leaves : 2 * leaves] = np.stack([pairs.min(axis=1), pairs.max(axis=1)], axis=1)
         self._tree = local, boxes, starts
+        self._normals = np.zeros((0, 3)) if normals is None else normals[order]
 
-    def nearest(self, points: Floats) -> tuple[Floats, Indices]:
-        """The offset from each point to the nearest point of a triangle, and that triangle."""
-        offsets, triangles = _nearest(*self._tree, np.ascontiguousarray(points - self._origin))
-        return offsets, self._order[triangles]
+    def nearest(
+        self, points: Floats, reach: Floats | None = None, facing: Floats | None = None
+    ) -> tuple[Floats, Indices]:
+        """The offset from each point to the nearest point of a triangle, and that triangle.
+
+        Only triangles within `reach` count, whose normals have a product above 1 with `facing`.
+        Where there is none, the triangle is -1.
+        """
+        reach = np.full(len(points), np.inf) if reach is None else np.array(reach)
+        facing = np.zeros((0, 3)) if facing is None else np.ascontiguousarray(facing)
+        local = np.ascontiguousarray(points - self._origin)
+        offsets, triangles = _nearest(*self._tree, self._normals, local, reach, facing)
+        return offsets, np.where(triangles < 0, -1, self._order[triangles])
 
     def encloses(self, points: Floats) -> Mask:
         """Whether a ray from each point crosses an odd number of triangles."""
@@ -102,12 +112,18 @@ def _box_gap(boxes: Floats, cell: int, point: Floats) -> float:
 
 @njit(cache=True)
 def _nearest(
-    triangles: Floats, boxes: Floats, starts: Indices, points: Floats
+    triangles: Floats,
+    boxes: Floats,
+    starts: Indices,
+    normals: Floats,
+    points: Floats,
+    reach: Floats,
+    facing: Floats,
 ) -> tuple[Floats, Indices]:
-    offsets, owners = np.empty((len(points), 3)), np.zeros(len(points), np.int64)
+    offsets, owners = np.zeros((len(points), 3)), np.full(len(points), -1, np.int64)
     stack, leaves = np.empty(64, np.int64), len(starts) - 1
     for i in range(len(points)):
-        point, least, top = points[i], np.inf, 1
+        point, least, top = points[i], reach[i] ** 2, 1
         stack[0] = 1
         while top:
             top -= 1
@@ -120,6 +136,10 @@ def _nearest(
                 top += 2
                 continue
             for j in range(starts[cell - leaves], starts[cell - leaves + 1]):
+                if len(facing):
+                    n, f = normals[j], facing[i]
+                    if n[0] * f[0] + n[1] * f[1] + n[2] * f[2] <= 1:
+                        continue
                 offset = _offset(triangles[j], point)
                 if _dot(offset, offset) < least:
                     least, owners[i] = _dot(offset, offset), j

@@ -1,0 +1,215 @@
+"""Delaunay refinement: points are added until the cells follow the creases and the borders."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.geometry.boundary import norms, unit
+from drbfpu.geometry.cells.borders import Borders, dots
+from drbfpu.geometry.cells.segments import Segments, edge_keys
+from drbfpu.geometry.cells.tetrahedra import EDGES, FAR, FRESH, SEEN, SIDES, UNUSED, Tetrahedra
+from drbfpu.geometry.surfaces.shells import area_vectors
+
+ON_BORDER = -1
+UNKNOWN, PLANE, CURVED, ASTRAY = range(4)
+RIMS = np.array([[0, 1], [1, 2], [2, 0]])
+# Nothing is refined below this share of the nodes' spacing.
+_FLOOR = 1 / 50
+# A segment's crease rises above it by at most this share of its length: an arc of 50°.
+_BULGE = 0.11
+_ROUNDS = 40
+
+
+@dataclass(frozen=True)
+class Skin:
+    """The sides of cells beyond which a higher zone begins, and how each lies."""
+
+    cells: Indices
+    sides: Indices
+    corners: Indices
+    kinds: Indices
+
+
+class Conforming:
+    """Tetrahedra with a zone each. A point is ON_BORDER, or has the zone that is around it."""
+
+    def __init__(self, borders: Borders, points: Floats, homes: Indices) -> None:
+        self.borders, self.mesh = borders, Tetrahedra(borders.domain.bounds)
+        self._nodes, self._added = KDTree(points, balanced_tree=False), KDTree(np.zeros((0, 3)))
+        gaps = self._nodes.query(points, k=[2, min(5, len(points))])[0]
+        self.mesh.insert(points, gaps[:, 0])
+        self.homes = np.concatenate([np.full(FAR, borders.outside), homes])
+        self.spacings = np.concatenate([np.full(FAR, np.inf), gaps[:, 1]])
+        self.zones, self._kinds = np.zeros(0, np.int16), np.zeros((0, 4), np.int8)
+        self.segments = Segments(borders.whole.edges(), borders.tolerance)
+        on = np.flatnonzero(homes == ON_BORDER)
+        self._add(self.segments.attach(points[on], FAR + on, len(self.homes)))
+
+    def refine(self) -> Skin:
+        """Add points while that helps, and within a budget."""
+        budget = len(self.homes) + max(2 * len(self.homes), 30_000)
+        for _ in range(_ROUNDS):
+            self._recover_creases(budget)
+            skin = self._skin()
+            if len(self.homes) > budget or not self._mend(skin):
+                return skin
+        return self._skin()
+
+    def unmatched(self, skin: Skin) -> tuple[Indices, Indices]:
+        """The points of the borders and the segments of the creases that no facet has."""
+        used = np.bincount(skin.corners.ravel(), minlength=len(self.homes)) > 0
+        return np.flatnonzero((self.homes == ON_BORDER) & ~used), self._absent(skin.corners, RIMS)
+
+    def _absent(self, simplices: Indices, edges: Indices) -> Indices:
+        creased = np.zeros(len(self.homes), np.int8)
+        creased[self.segments.ends] = 1
+        pairs = simplices[creased[simplices].sum(axis=1) > 1][:, edges]
+        keys = np.append(np.sort(edge_keys(pairs[creased[pairs].all(axis=2)])), -1)
+        wanted = edge_keys(self.segments.ends)
+        return np.flatnonzero(keys[np.searchsorted(keys[:-1], wanted)] != wanted)
+
+    def _recover_creases(self, budget: int) -> None:
+        for _ in range(_ROUNDS):
+            ends = self.mesh.points[self.segments.ends]
+            middles = self.segments.at(np.arange(len(ends)), 0.5)
+            bulging = norms(middles - ends.mean(axis=1)) > _BULGE * norms(ends[:, 1] - ends[:, 0])
+            rows = np.flatnonzero(bulging)
+            if self._split(rows, np.full(len(rows), 0.5)):
+                continue
+            rows = self._absent(self.mesh.corners[self.mesh.state != UNUSED], EDGES)
+            if len(self.homes) > budget or not self._split(rows, self._shares(rows)):
+                return
+
+    def _shares(self, rows: Indices) -> Floats:
+        """Where to cut segments: beside the point that crowds each most, so that points line up."""
+        start, stop = self.mesh.points[self.segments.ends[rows]].transpose(1, 0, 2)
+        crowding = self.mesh.points[self._nearest((start + stop) / 2)[1]]
+        shares = dots(crowding - start, stop - start) / (dots(stop - start, stop - start) + 1e-300)
+        return np.where(np.abs(shares - 0.5) < 0.47, shares, 0.5)
+
+    def _split(self, rows: Indices, shares: Floats) -> int:
+        lengths = np.diff(self.segments.spans[rows])[:, 0]
+        long = lengths > _FLOOR * self.spacings[self.segments.ends[rows]].min(axis=1)
+        rows, shares = rows[long], shares[long]
+        points = self.segments.at(rows, shares)
+        kept = self._apart(points, np.full(len(rows), 2 * self.borders.tolerance))
+        self.segments.split(rows[kept], shares[kept], len(self.homes))
+        return self._add(points[kept])
+
+    def _mend(self, skin: Skin) -> int:
+        """Add points where the facets miss the borders, and count them."""
+        orphans, absent = self.unmatched(skin)
+        points, radii = self._proposals(skin.corners[skin.kinds == ASTRAY], orphans)
+        rows, shares = absent, self._shares(absent)
+        if len(points) and len(self.segments.ends):
+            # A point next to a crease goes onto the crease instead.
+            start, stop = self.mesh.points[self.segments.ends].transpose(1, 0, 2)
+            near = KDTree((start + stop) / 2).query(points)[1]
+            steps, reach = (stop - start)[near], points - start[near]
+            along = dots(reach, steps) / (dots(steps, steps) + 1e-300)
+            away = norms(reach - along[:, None] * steps)
+            close = (np.abs(along - 0.5) < 0.47) & (
+                away < 0.4 * np.minimum(along, 1 - along) * norms(steps)
+            )
+            rows, first = np.unique(np.append(near[close], rows), return_index=True)
+            shares, points, radii = (
+                np.append(along[close], shares)[first],
+                points[~close],
+                radii[~close],
+            )
+        return self._split(rows, shares) + self._add(points[self._apart(points, radii)])
+
+    def _proposals(self, astray: Indices, orphans: Indices) -> tuple[Floats, Floats]:
+        """Places on the borders, each with the distance that it must keep from other points."""
+        if len(orphans):
+            around = self.mesh.corners[self.mesh.state != UNUSED]
+            around = around[np.isin(around, orphans).any(axis=1) & (around.min(axis=1) >= FAR)]
+            sides = around[:, SIDES].reshape(-1, 3)
+            astray = np.vstack([astray, sides[np.isin(sides, orphans).any(axis=1)]])
+        corners = self.mesh.points[astray]
+        sizes = norms(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+        floors = _FLOOR * self.spacings[astray].min(axis=1)
+        middles = self.borders.feet(corners.mean(axis=1), sizes)
+        rows = np.flatnonzero(np.isfinite(middles.gaps) & (sizes > floors))
+        corners, sizes, facing = corners[rows], sizes[rows], middles.normals[rows]
+        # A corner that reaches through a face is screened off by its own foot on that face.
+        own = self.borders.feet(
+            corners.reshape(-1, 3), np.repeat(sizes / 2, 3), np.repeat(facing, 3, axis=0)
+        )
+        gaps = np.where(np.isfinite(own.gaps), own.gaps, 0)
+        screens = (gaps > 2 * self.borders.tolerance) & (self._nearest(own.points)[0] > 0.9 * gaps)
+        rest = ~screens.reshape(-1, 3).any(axis=1)
+        centres = middles.points[rows[rest]]
+        room = np.maximum(0.1 * sizes[rest], floors[rows[rest]] / 4)
+        free = self._nearest(centres)[0]
+        centres, room = centres[free > room], np.maximum(room, 0.8 * free)[free > room]
+        return np.vstack([own.points[screens], centres]), np.append(0.8 * gaps[screens], room)
+
+    def _apart(self, points: Floats, radii: Floats) -> Mask:
+        """Which of the places keep their distance from all points, and from those before them."""
+        from drbfpu.geometry.packing import Packing  # loads Numba
+
+        kept = self._nearest(points)[0] > radii
+        if kept.any():
+            low, size = self.borders.domain.bounds[0], self.borders.domain.size
+            kept[kept] = Packing(3).add((points[kept] - low) / size, radii[kept] / size)
+        return kept
+
+    def _nearest(self, points: Floats) -> tuple[Floats, Indices]:
+        (gaps, nodes), (others, added) = self._nodes.query(points), self._added.query(points)
+        nearest = np.where(gaps <= others, nodes, self._nodes.n + added)
+        return np.minimum(gaps, others), FAR + nearest
+
+    def _add(self, points: Floats) -> int:
+        if len(points):
+            gaps, nodes = self._nodes.query(points)
+            self._added = KDTree(np.vstack([self._added.data, points]))
+            self.mesh.insert(points, np.minimum(gaps, self._added.query(points, k=2)[0][:, 1]))
+            self.homes = np.append(self.homes, np.full(len(points), ON_BORDER))
+            self.spacings = np.append(self.spacings, np.maximum(self.spacings[FAR + nodes], gaps))
+        return len(points)
+
+    def _skin(self) -> Skin:
+        mesh, extra = self.mesh, len(self.mesh.state) - len(self.zones)
+        self.zones = np.pad(self.zones, (0, extra))
+        self._kinds = np.pad(self._kinds, ((0, extra), (0, 0)))
+        fresh = mesh.state == FRESH
+        self.zones[fresh] = self._zones(np.flatnonzero(fresh))
+        self.zones[mesh.state == UNUSED] = self.borders.outside
+        mesh.state[fresh] = SEEN
+        beyond = self.zones[mesh.across]
+        cells, sides = np.nonzero(beyond > self.zones[:, None])
+        corners = mesh.corners[cells[:, None], SIDES[sides]]
+        new = fresh[cells] | fresh[mesh.across[cells, sides]]
+        zones = np.column_stack([self.zones[cells], beyond[cells, sides]])
+        self._kinds[cells[new], sides[new]] = self._judge(corners[new], zones[new])
+        return Skin(cells, sides, corners, self._kinds[cells, sides])
+
+    def _zones(self, cells: Indices) -> Indices:
+        """The zone of a cell's corners where they say, else of its middle."""
+        numbers = self.mesh.corners[cells]
+        homes = self.homes[numbers]
+        zones = homes.max(axis=1)
+        mixed = ((homes != ON_BORDER) & (homes != zones[:, None])).any(axis=1)
+        rows = np.flatnonzero((zones == ON_BORDER) | (mixed & (zones < self.borders.outside)))
+        corners = self.mesh.points[numbers[rows]]
+        middles = corners.mean(axis=1)
+        zones[rows] = self.borders.zones(middles)
+        # A sliver along a face goes to the side of its sphere's centre, or out if it is flat.
+        feet = self.borders.feet(middles, 0.4 * norms(corners - middles[:, None]).max(axis=1))
+        lying, flat = self.borders.on_one_face(corners, feet)
+        centres = self.mesh.centres(cells[rows[lying]])
+        ahead = flat[lying] | (dots(centres - feet.points[lying], feet.normals[lying]) > 0)
+        zones[rows[lying]] = feet.zones[lying, ahead.astype(int)]
+        return zones
+
+    def _judge(self, numbers: Indices, zones: Indices) -> Indices:
+        corners = self.mesh.points[numbers]
+        middles = corners.mean(axis=1)
+        reach = 0.4 * norms(corners - middles[:, None]).max(axis=1)
+        feet = self.borders.feet(middles, reach, unit(area_vectors(corners)))
+        lying, plane = self.borders.on_one_face(corners, feet)
+        lying &= (feet.zones == zones).all(axis=1) & (self.homes[numbers] == ON_BORDER).all(axis=1)
+        return np.where(lying, np.where(plane, PLANE, CURVED), ASTRAY)
