@@ -12,6 +12,7 @@ from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.errors import InputError, place
 from drbfpu.geometry.boundary import norms
 from drbfpu.geometry.cells.cells import OUTSIDE, Cells, Facets
+from drbfpu.geometry.cells.cloud_outline import CloudOutline, warn_of_voids
 from drbfpu.geometry.cells.delaunay import Triangulation, triangulate
 from drbfpu.geometry.cells.rims import Rim, rims_of
 from drbfpu.geometry.curves.borders import BEYOND, Borders
@@ -27,11 +28,9 @@ def plane_cells(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
 
     A facet is halved while its chord is no fair stand-in for its curve.
     """
-    domain = nodes.domain
-    if domain is None:
-        raise NotImplementedError
-    areas = [(shape.loops(), shape.contains) for shape in (domain, *regions)]
-    borders = Borders(areas[0], areas[1:], domain.tolerance)
+    domain = nodes.domain or CloudOutline(nodes)
+    areas = [(shape.loops(), shape.contains) for shape in regions]
+    borders = Borders((domain.loops(), domain.contains), areas, domain.tolerance)
     rims, points = rims_of(nodes, borders)
     points = _resolved(rims, points, KDTree(nodes.points, balanced_tree=False) if regions else None)
     for _ in range(_ROUNDS):
@@ -43,7 +42,10 @@ def plane_cells(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
             lifts = np.concatenate([rim.lifts(points) for rim in rims])
             faulty |= _overrun(mesh, labels, lifts, len(nodes))
             if not faulty.any():
-                return _cells(mesh, labels, rims, segments)
+                cells = _cells(mesh, labels, rims, segments)
+                if nodes.domain is None:
+                    warn_of_voids(cells, nodes)
+                return cells
         trouble = points[segments[faulty]]
         if norms(trouble[:, 1] - trouble[:, 0]).min() < borders.tolerance:
             break
@@ -79,7 +81,8 @@ def _resolved(rims: list[Rim], points: Floats, nodes: KDTree | None) -> Floats:
             steep = np.abs(rim.lifts(points)).max(axis=1) > _STEEPEST
             if nodes is not None and rim.stretch.right != BEYOND:
                 a, middle, b = rim.bent(points, 2).transpose(1, 0, 2)
-                steep |= norms(b - a) > 1.7 * nodes.query(middle, k=[4])[0][:, 0]
+                most = np.where(rim.segments.max(axis=1) < nodes.n, 3.0, 1.7)
+                steep |= norms(b - a) > most * nodes.query(middle, k=[4])[0][:, 0]
             coarse.append(steep)
         if not (facets := np.concatenate(coarse)).any():
             break
@@ -122,7 +125,8 @@ def _overrun(mesh: Triangulation, labels: Indices, lifts: Floats, count: int) ->
         overrun |= (own[:, end] > 1e-7) & (angles[end] < taken)
     used = np.zeros(len(mesh.points), bool)
     used[mesh.corners[labels != BEYOND]] = used[count:] = True
-    overrun = np.where(labels[edges // 3] == BEYOND, ~used[starts[preceding]], overrun)
+    astray = ~used[starts[preceding]] & (angles.sum(axis=0) < 1.5 * abs(own).sum(axis=1))
+    overrun = np.where(labels[edges // 3] == BEYOND, astray, overrun)
     return overrun.reshape(2, -1).any(axis=0)
 
 
@@ -130,7 +134,11 @@ def _cells(mesh: Triangulation, labels: Indices, rims: list[Rim], segments: Indi
     points, kept = mesh.points[:-3], labels != BEYOND
     corners = mesh.corners[kept]
     if len(stray := np.flatnonzero(np.bincount(corners.ravel(), minlength=len(points)) == 0)):
-        raise _tangled(points[stray[0]])
+        raise InputError(
+            f"{len(stray):,} nodes without normals lie outside the boundary, the first at "
+            f"{place(points[stray[0]])}. Give every node on the boundary its outward normal, and "
+            "remove the nodes beyond it."
+        )
     inner, outer = np.where(kept, np.cumsum(kept) - 1, OUTSIDE)[mesh.sides.T // 3]
     parts = np.repeat([rim.stretch.part for rim in rims], [len(rim.points) - 1 for rim in rims])
 
