@@ -6,6 +6,8 @@ from operator import and_, or_, sub
 from pathlib import Path
 
 from drbfpu.geometry.shapes.domain import Domain
+from drbfpu.geometry.shapes.ellipse import Ellipse
+from drbfpu.geometry.shapes.extrusion import Cylinder, Extrusion
 from drbfpu.geometry.shapes.named import DOMAIN_NAMES, named_domain
 from drbfpu.geometry.shapes.primitives import Ball, Box, Disk, Polygon
 from drbfpu.io.document import Entry
@@ -31,7 +33,7 @@ class DomainReader:
             raise entry.error(f"The domain has more than {MAX_SHAPES} shapes. Use a node file.")
         if isinstance(entry.value, str):
             return named_domain(entry.choice("domain", DOMAIN_NAMES))
-        keys = entry.mapping([*_SHAPES, *_COMBINATIONS, "file", "name"])
+        keys = entry.mapping([*_SHAPES, *_COMBINATIONS, "extrude", "file", "name"])
         name = keys.pop("name").text() if "name" in keys else ""
         if len(keys) != 1:
             raise entry.error(
@@ -44,6 +46,10 @@ class DomainReader:
                 return reduce(_COMBINATIONS[kind], map(self.read, body.items())).named(name)
             if kind in _SHAPES:
                 return _SHAPES[kind](body, name)
+            if kind == "extrude":
+                keys, name = _settings(body, name, "shape", "from", "to")
+                heights = keys["from"].number(), keys["to"].number()
+                return Extrusion(self.read(keys["shape"]), *heights, name=name)
             from drbfpu.geometry.shapes.surface import Surface
 
             self.files.append(body.file())
@@ -85,4 +91,22 @@ def _polygon(entry: Entry, name: str) -> Domain:
     return Polygon([_point(vertex, 2) for vertex in entry.items()], name=name)
 
 
-_SHAPES = {"disk": _disk, "ball": _ball, "box": _box, "polygon": _polygon}
+def _ellipse(entry: Entry, name: str) -> Domain:
+    keys, name = _settings(entry, name, "centre", "radii")
+    return Ellipse(_point(keys["centre"], 2), _point(keys["radii"], 2), name=name)
+
+
+def _cylinder(entry: Entry, name: str) -> Domain:
+    keys, name = _settings(entry, name, "from", "to", "radius")
+    ends = _point(keys["from"], 3), _point(keys["to"], 3)
+    return Cylinder(*ends, keys["radius"].positive(), name=name)
+
+
+_SHAPES = {
+    "disk": _disk,
+    "ellipse": _ellipse,
+    "ball": _ball,
+    "cylinder": _cylinder,
+    "box": _box,
+    "polygon": _polygon,
+}

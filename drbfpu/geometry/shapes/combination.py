@@ -5,8 +5,7 @@ it. Faces that touch or coincide therefore need no case of their own.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cached_property, reduce
 
 import numpy as np
@@ -14,37 +13,9 @@ import numpy as np
 from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.errors import InputError
 from drbfpu.geometry.sequences import halton
-from drbfpu.geometry.shapes.domain import Domain
+from drbfpu.geometry.shapes.domain import Domain, Leaf, Operation
 
 _SLANT = np.array([0.7548776662466927, 0.5698402909980532, 0.3247179572447460])
-
-
-@dataclass(frozen=True)
-class Operation:
-    """How the insides of shapes combine, and whether the later shapes are taken away."""
-
-    name: str
-    combine: Callable[[Mask, Mask], Mask]
-    sign: int = 1
-
-
-OPERATIONS = {
-    operation.name: operation
-    for operation in (
-        Operation("union", np.logical_or),
-        Operation("intersection", np.logical_and),
-        Operation("difference", np.greater, -1),
-    )
-}
-
-
-@dataclass(frozen=True)
-class Leaf:
-    """A simple shape within a combination; its sign is -1 if it is taken away."""
-
-    shape: Domain
-    sign: int
-    name: str  # for the parts that the shape leaves unnamed
 
 
 class Combination(Domain):
@@ -90,13 +61,11 @@ class Combination(Domain):
         """Points whose bounds are the domain's."""
 
     def leaves(self) -> list[Leaf]:
-        """The simple shapes, from left to right."""
         found = []
         for i, operand in enumerate(self.operands):
             sign = self.operation.sign if i else 1
-            own = operand.leaves() if isinstance(operand, Combination) else [Leaf(operand, 1, "")]
-            names = operand.name or self.name
-            found += [Leaf(leaf.shape, sign * leaf.sign, leaf.name or names) for leaf in own]
+            for leaf in operand.leaves():
+                found.append(Leaf(leaf.shape, sign * leaf.sign, leaf.name or self.name))
         return found
 
     def owners(self, points: Floats, normals: Floats) -> Indices:

@@ -1,20 +1,44 @@
 """What every domain can do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
-from typing import Self
+from dataclasses import dataclass
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from drbfpu.arrays import Floats, Mask, as_points
 from drbfpu.errors import InputError
-from drbfpu.geometry.boundary import Boundary, Spacing
+from drbfpu.geometry.boundary import Boundary, Names, Spacing
 from drbfpu.geometry.curves.outline import Loop, outline_nodes
 from drbfpu.geometry.surfaces.edges import edge_nodes
 from drbfpu.geometry.surfaces.shells import Edge, Shell
 from drbfpu.geometry.surfaces.skin import skin_nodes
+
+
+@dataclass(frozen=True)
+class Operation:
+    """How the insides of shapes combine, and whether the later shapes are taken away."""
+
+    name: str
+    combine: Callable[[Mask, Mask], Mask]
+    sign: int = 1
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """A simple shape within a combination; its sign is -1 if it is taken away."""
+
+    shape: "Domain"
+    sign: int
+    name: str  # for the parts that the shape leaves unnamed
+
+
+_UNION = Operation("union", np.logical_or)
+_INTERSECTION = Operation("intersection", np.logical_and)
+_DIFFERENCE = Operation("difference", np.greater, -1)
 
 
 class Domain(ABC):
@@ -22,6 +46,8 @@ class Domain(ABC):
 
     bounds: Floats  # (2, dim): the lowest and the highest corner of a box around the domain
     name: str = ""
+    # What the operators build in each dimension. Those are domains too, so the package sets this.
+    combinations: ClassVar[dict[int, Callable[[Operation, "Domain", "Domain"], "Domain"]]] = {}
 
     @property
     def dim(self) -> int:
@@ -64,22 +90,32 @@ class Domain(ABC):
         if self.dim == 2:
             return outline_nodes(self.loops(), spacing, even, 20 * self.tolerance)
         places = self.shell().candidates(spacing)
-        return skin_nodes(self._edge_nodes(spacing), places, self.name, spacing, self.bounds)
+        parts = self.parts_at(places.points, places.normals)
+        return skin_nodes(self._edge_nodes(spacing), places, parts, spacing, self.bounds)
 
     def __or__(self, other: "Domain") -> "Domain":
-        return _combined("union", self, other)
+        return self._combined(_UNION, other)
 
     def __and__(self, other: "Domain") -> "Domain":
-        return _combined("intersection", self, other)
+        return self._combined(_INTERSECTION, other)
 
     def __sub__(self, other: "Domain") -> "Domain":
-        return _combined("difference", self, other)
+        return self._combined(_DIFFERENCE, other)
+
+    def _combined(self, operation: Operation, other: "Domain") -> "Domain":
+        if not isinstance(other, Domain):
+            return NotImplemented
+        return self.combinations[self.dim](operation, self, other)
 
     def named(self, name: str) -> Self:
         """The same domain, with this name for the parts of its boundary that have none."""
         twin = copy(self)
         twin.name = self.name or part_name(name)
         return twin
+
+    def leaves(self) -> list[Leaf]:
+        """The simple shapes, from left to right."""
+        return [Leaf(self, 1, self.name)]
 
     def loops(self) -> list[Loop]:
         """The closed curves around a plane domain."""
@@ -96,6 +132,10 @@ class Domain(ABC):
     def edges(self) -> list[Edge]:
         """The creases of a solid, and the curves where its named parts meet."""
         return self.shell().edges(self.name)
+
+    def parts_at(self, points: Floats, normals: Floats) -> Names:
+        """The part of a solid's boundary at points on it that have these normals."""
+        return np.full(len(points), self.name)
 
     def _edge_nodes(self, spacing: Spacing) -> Boundary:
         def on_face(points: Floats, normals: Floats) -> Mask:
@@ -117,18 +157,6 @@ class Domain(ABC):
 
     def _contains(self, points: Floats) -> Mask:
         return self._distance(points) < 0
-
-
-def _combined(operation: str, first: Domain, second: Domain) -> Domain:
-    # Imported here, because combinations are domains themselves.
-    from drbfpu.geometry.shapes.combination import OPERATIONS
-    from drbfpu.geometry.shapes.plane_combination import PlaneCombination
-    from drbfpu.geometry.shapes.solid_combination import SolidCombination
-
-    if not isinstance(second, Domain):
-        return NotImplemented
-    kind = PlaneCombination if first.dim == 2 else SolidCombination
-    return kind(OPERATIONS[operation], first, second)
 
 
 def part_name(name: object) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
 from math import gamma
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +17,7 @@ from drbfpu.geometry.curves.crossings import CurveSet
 from drbfpu.geometry.curves.curve import Arc, Segment
 from drbfpu.geometry.curves.outline import Loop, Side
 from drbfpu.geometry.sequences import equal_area_points
+from drbfpu.geometry.shapes.arguments import as_length, as_point
 from drbfpu.geometry.shapes.domain import Domain, part_name
 from drbfpu.geometry.surfaces.shells import Mesh, Sphere, box_mesh
 
@@ -27,10 +27,8 @@ class _Round(Domain):
 
     def __init__(self, centre: ArrayLike, radius: float, name: str, dim: int) -> None:
         kind = type(self).__name__.lower()
-        self.centre = _point(centre, f"centre of the {kind}", (dim,))
-        if not isinstance(radius, float | int | Real) or not 0 < radius < np.inf:
-            raise InputError(f"The radius of the {kind} is {radius!r}. Give a positive number.")
-        self.radius, self.name = float(radius), part_name(name)
+        self.centre = as_point(centre, f"centre of the {kind}", (dim,))
+        self.radius, self.name = as_length(radius, f"radius of the {kind}"), part_name(name)
         self.bounds = self.centre + np.array([[-self.radius], [self.radius]])
         self._check_bounds(kind)
 
@@ -81,8 +79,8 @@ class Box(Domain):
     """A rectangle or a cuboid along the axes, from its lowest to its highest corner."""
 
     def __init__(self, min: ArrayLike, max: ArrayLike, name: str = "") -> None:
-        low = _point(min, "min of the box", (2, 3))
-        high = _point(max, "max of the box", (len(low),))
+        low = as_point(min, "min of the box", (2, 3))
+        high = as_point(max, "max of the box", (len(low),))
         if (low >= high).any():
             raise InputError(
                 f"The box from {place(low)} to {place(high)} is empty. "
@@ -189,13 +187,3 @@ class Polygon(Domain):
 def _loops(vertices: Floats, name: str) -> list[Loop]:
     following = np.roll(vertices, -1, axis=0)
     return [[Side(Segment(a, b), name) for a, b in zip(vertices, following, strict=True)]]
-
-
-def _point(value: ArrayLike, name: str, dims: tuple[int, ...]) -> Floats:
-    try:
-        point = as_points([value], name)[0]  # type: ignore[arg-type]
-        if len(point) in dims:
-            return point
-    except InputError:
-        pass
-    raise InputError(f"The {name} is {value!r}. Give {' or '.join(map(str, dims))} finite numbers.")

@@ -11,15 +11,15 @@ from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.errors import InputError
-from drbfpu.geometry.boundary import Boundary, Spacing, first_within, norms, unit
+from drbfpu.geometry.boundary import Boundary, Names, Spacing, first_within, norms, unit
 from drbfpu.geometry.curves.crossings import CurveSet, split
 from drbfpu.geometry.curves.curve import MIDDLE
 from drbfpu.geometry.sequences import halton
-from drbfpu.geometry.shapes.combination import Combination, Operation
-from drbfpu.geometry.shapes.domain import Domain
+from drbfpu.geometry.shapes.combination import Combination
+from drbfpu.geometry.shapes.domain import Domain, Operation
 from drbfpu.geometry.surfaces.edges import edge_nodes
 from drbfpu.geometry.surfaces.sections import sections
-from drbfpu.geometry.surfaces.shells import Candidates, Edge, Face, Mesh, Sphere
+from drbfpu.geometry.surfaces.shells import Candidates, Edge, Face, Mesh, Shell, Sphere
 from drbfpu.geometry.surfaces.skin import skin_nodes
 
 _PROBE = np.array([0.4567])
@@ -29,42 +29,57 @@ class SolidCombination(Combination):
     """A union, intersection or difference in space."""
 
     def __init__(self, operation: Operation, first: Domain, second: Domain) -> None:
-        self._shells: list[Mesh | Sphere] = []
+        self._shells: list[Shell] = []
         for operand in (first, second):
             if isinstance(operand, SolidCombination):
                 self._shells += operand._shells
             elif operand.dim == 3:
-                if not isinstance(shell := operand.shell(), Mesh | Sphere):
+                if not (shell := operand.shell()).patches:
                     raise InputError(
                         "The bumpy ball cannot be combined with other shapes. "
-                        "Use balls, boxes and surface files."
+                        "Use balls, boxes, cylinders, extrusions and files."
                     )
                 self._shells.append(shell)
         super().__init__(operation, first, second)
 
     def boundary(self, spacing: Spacing, *, even: bool = False) -> Boundary:
-        names = np.array([leaf.name for leaf in self.leaves()])
         creased = edge_nodes(
             self.edges(), spacing, 20 * self.tolerance, lambda *where: self.owners(*where) >= 0
         )
-        places, leaves = self._candidates(spacing)
-        return skin_nodes(creased, places, names[leaves], spacing, self.bounds)
+        places, owners = self._candidates(spacing)
+        parts = self._parts(owners, places.points, places.normals)
+        return skin_nodes(creased, places, parts, spacing, self.bounds)
 
     def edges(self) -> list[Edge]:
-        names = np.array([leaf.name for leaf in self.leaves()])
-        edges = []
+        names, edges = [leaf.name for leaf in self.leaves()], []
         for edge, owners in self._seams:
             faces = tuple(
-                replace(f, part=names[i]) for f, i in zip(edge.faces, owners, strict=True)
+                replace(f, part=f.part or names[i]) for f, i in zip(edge.faces, owners, strict=True)
             )
             normals = [face.project(edge.curve.at(_PROBE))[1][0] for face in faces]
             if (
                 len(faces) > 2
-                or len(set(names[owners])) > 1
+                or len({face.part for face in faces}) > 1
                 or np.ptp(normals, axis=0).max() > 1e-5
             ):
                 edges.append(Edge(edge.curve, faces))
         return edges
+
+    def parts_at(self, points: Floats, normals: Floats) -> Names:
+        return self._parts(self.owners(points, normals), points, normals)
+
+    def _parts(self, owners: Indices, points: Floats, normals: Floats) -> Names:
+        own = self._own_parts(owners, points, normals)
+        names = np.array([*(leaf.name for leaf in self.leaves()), self.name])
+        return np.where(own == "", names[owners], own)
+
+    def _own_parts(self, owners: Indices, points: Floats, normals: Floats) -> Names:
+        """The names that the leaves themselves give, which renaming the whole does not change."""
+        parts = np.full(len(points), "", object)
+        for i, leaf in enumerate(self.leaves()):
+            if (held := owners == i).any():
+                parts[held] = leaf.shape.parts_at(points[held], leaf.sign * normals[held])
+        return parts.astype(str)
 
     def _candidates(self, spacing: Spacing) -> tuple[Candidates, Indices]:
         """Places on the faces that survive, and the leaf of each."""
@@ -107,23 +122,34 @@ class SolidCombination(Combination):
         pieces = self._pieces()
         if not pieces:
             return []
-        trials = [(i, face) for i, edge in enumerate(pieces) for face in _half_faces(edge)]
-        located = [(e.curve.at(_PROBE), unit(e.curve.velocity(_PROBE))) for e in pieces]
-        # Far enough from the edge that the look to either side of one face misses the next.
-        reach = min(1000 * self.tolerance, 2e-4 * max(leaf.shape.size for leaf in self.leaves()))
-        probes = []
-        for i, face in trials:
-            point, tangent = located[i]
-            inward = face.side * np.cross(face.project(point)[1], tangent)
-            probes.append(face.project(point + reach * inward))
-        owners = self.owners(*map(np.concatenate, zip(*probes, strict=True)))
-        found = defaultdict(list)
-        for (i, face), owner in zip(trials, owners, strict=True):
-            if owner >= 0:
-                found[i].append((face, int(owner)))
+        size = max(leaf.shape.size for leaf in self.leaves())
+        trials, probes = [], []
+        for i, edge in enumerate(pieces):
+            point, tangent = edge.curve.at(_PROBE), unit(edge.curve.velocity(_PROBE))
+            faces, touching = _distinct_faces(edge)
+            # Far enough from the edge that the look to either side of one face misses the next.
+            reach = min(1000 * self.tolerance, 2e-4 * size)
+            reach = np.sqrt(100 * self.tolerance * size) if touching else reach
+            for face in _half_faces(faces):
+                inward = face.side * np.cross(face.project(point)[1], tangent)
+                trials.append((i, face))
+                probes.append(face.project(point + reach * inward))
+        points, normals = map(np.concatenate, zip(*probes, strict=True))
+        owners = self.owners(points, normals)
+        parts = self._own_parts(owners, points, normals)
+        taken: dict[int, list[int]] = defaultdict(list)
+        for k in np.flatnonzero(owners >= 0):
+            others = taken[trials[k][0]]
+            # Curved faces of two leaves may coincide.
+            same = norms(points[others] - points[k]) < 10 * self.tolerance
+            if not (same & (normals[others] @ normals[k] > 0)).any():
+                others.append(int(k))
         return [
-            (Edge(pieces[i].curve, tuple(face for face, _ in faces)), [j for _, j in faces])
-            for i, faces in found.items()
+            (
+                Edge(pieces[i].curve, tuple(replace(trials[k][1], part=parts[k]) for k in held)),
+                owners[held].tolist(),
+            )
+            for i, held in taken.items()
         ]
 
     def _pieces(self) -> list[Edge]:
@@ -156,13 +182,13 @@ class SolidCombination(Combination):
             if isinstance(shell, Sphere):
                 tips, normals = shell.project(np.vstack([np.eye(3), -np.eye(3)]))
                 points.append(tips[self.owners(tips, leaf.sign * normals) >= 0])
-            else:
+            elif isinstance(shell, Mesh):  # a prism reaches furthest on its edges
                 centres = shell.triangles.mean(axis=1, keepdims=True)
                 corners = shell.triangles.reshape(-1, 3)
                 inset = (shell.triangles + 1e-3 * (centres - shell.triangles)).reshape(-1, 3)
                 normals = leaf.sign * np.repeat(shell.normals, 3, axis=0)
                 points.append(corners[self.owners(inset, normals) >= 0])
-        return np.concatenate(points)
+        return np.concatenate([np.zeros((0, 3)), *points])
 
     @cached_property
     def _volume(self) -> float:
@@ -199,13 +225,25 @@ class SolidCombination(Combination):
         return np.where(self._contains(points), -best, best)
 
 
-def _half_faces(edge: Edge) -> Iterator[Face]:
-    """Every face that could meet the edge: each distinct surface, either way up, on either side."""
+def _distinct_faces(edge: Edge) -> tuple[list[Face], bool]:
+    """One face for each surface that holds the edge, and whether two of them are tangent."""
     point = edge.curve.at(_PROBE)
-    seen: list[tuple[Floats, float]] = []
+    seen: list[tuple[Face, Floats]] = []
+    touching = False
     for face in edge.faces:
-        normal, radius = face.project(point)[1][0], abs(face.radius)
-        if not any(1 - abs(normal @ n) < 1e-11 and np.isclose(r, radius, 1e-6, 0) for n, r in seen):
-            seen.append((normal, radius))
-            for turned, side in product((face, face.flipped()), (1, -1)):
-                yield replace(turned, side=side)
+        normal = face.project(point)[1][0]
+        tangent = [other for other, n in seen if 1 - abs(normal @ n) < 1e-11]
+        if not any(
+            other.wall is face.wall and np.isclose(abs(other.radius), abs(face.radius), 1e-6, 0)
+            for other in tangent
+        ):
+            seen.append((face, normal))
+            touching |= bool(tangent)
+    return [face for face, _ in seen], touching
+
+
+def _half_faces(faces: list[Face]) -> Iterator[Face]:
+    """Every face that could meet an edge: each surface, either way up, on either side."""
+    for face in faces:
+        for turned, side in product((face, face.flipped()), (1, -1)):
+            yield replace(turned, side=side)

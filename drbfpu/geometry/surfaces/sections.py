@@ -1,6 +1,7 @@
 """The curves in which two shells cut or touch each other."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -8,23 +9,50 @@ from drbfpu.arrays import Floats, Indices
 from drbfpu.geometry.boundary import norms, unit
 from drbfpu.geometry.curves.crossings import on_plane, pieces
 from drbfpu.geometry.curves.curve import MIDDLE, Arc, Segment
-from drbfpu.geometry.surfaces.shells import Edge, Face, Mesh, Sphere
+from drbfpu.geometry.surfaces.shells import Edge, Face, Flats, Patch, Shell, Sphere
+from drbfpu.geometry.surfaces.wall_sections import two_walls, wall_and_sphere, wall_and_triangle
+from drbfpu.geometry.surfaces.walls import Wall, axes_about
 
 
-def sections(a: Mesh | Sphere, b: Mesh | Sphere, tolerance: float) -> Iterator[Edge]:
+def sections(a: Shell, b: Shell, tolerance: float) -> Iterator[Edge]:
     """Each curve with the two faces that hold it. Faces in one plane give none."""
-    if isinstance(a, Sphere):
-        return _spheres(a, b, tolerance) if isinstance(b, Sphere) else sections(b, a, tolerance)
-    if isinstance(b, Sphere):
-        return _mesh_and_sphere(a, b, tolerance)
-    return _meshes(a, b, tolerance) if len(a.areas) <= len(b.areas) else _meshes(b, a, tolerance)
+    for first, second in product(a.patches, b.patches):
+        yield from _sections(first, second, tolerance)
+
+
+def _sections(a: Patch, b: Patch, tolerance: float) -> Iterator[Edge]:
+    match a, b:
+        case Wall() as wall, other:
+            return _wall_and(wall, other, tolerance)
+        case Sphere() as first, Sphere() as second:
+            return _spheres(first, second, tolerance)
+        case Flats() as flats, Sphere() as sphere:
+            return _mesh_and_sphere(flats, sphere, tolerance)
+        case Flats() as few, Flats() as many if len(few.areas) <= len(many.areas):
+            return _meshes(few, many, tolerance)
+    return _sections(b, a, tolerance)
+
+
+def _wall_and(wall: Wall, other: Patch, tolerance: float) -> Iterator[Edge]:
+    own, box = Face.of(wall), wall.bounds + np.array([[-tolerance], [tolerance]])
+    if isinstance(other, Sphere):
+        for curve in wall_and_sphere(wall, other.centre, other.radius, tolerance):
+            yield Edge(curve, (own, Face(other.centre, other.radius)))
+    elif isinstance(other, Wall):
+        if len(_overlapping(other.bounds[None], box)):
+            for curve in two_walls(wall, other, tolerance):
+                yield Edge(curve, (own, Face.of(other)))
+    else:
+        near = _overlapping(other.boxes, box)
+        for i in near[other.areas[near] > 0]:
+            for curve in wall_and_triangle(wall, other.triangles[i], other.normals[i], tolerance):
+                yield Edge(curve, (own, Face(other.normals[i])))
 
 
 def _circle(sphere: Sphere, normal: Floats, height: float) -> Arc:
     """The sphere's section by the plane at this height above its centre."""
-    first = unit(np.cross(normal, np.eye(3)[np.argmin(np.abs(normal) + 1e-3 * np.arange(3))]))
     radius = np.sqrt(sphere.radius**2 - height**2)
-    return Arc(sphere.centre + height * normal, radius, np.array([first, np.cross(normal, first)]))
+    return Arc(sphere.centre + height * normal, radius, axes_about(normal)[:2])
 
 
 def _spheres(a: Sphere, b: Sphere, tolerance: float) -> Iterator[Edge]:
@@ -35,9 +63,9 @@ def _spheres(a: Sphere, b: Sphere, tolerance: float) -> Iterator[Edge]:
         yield Edge(circle, (Face(a.centre, a.radius), Face(b.centre, b.radius)))
 
 
-def _mesh_and_sphere(mesh: Mesh, sphere: Sphere, tolerance: float) -> Iterator[Edge]:
+def _mesh_and_sphere(mesh: Flats, sphere: Sphere, tolerance: float) -> Iterator[Edge]:
     reach = sphere.radius + tolerance
-    near = _overlapping(_boxes(mesh), sphere.centre + np.array([[-reach], [reach]]))
+    near = _overlapping(mesh.boxes, sphere.centre + np.array([[-reach], [reach]]))
     outside = norms(mesh.triangles[near] - sphere.centre).max(axis=1) > sphere.radius - tolerance
     for i in near[outside & (mesh.areas[near] > 0)]:
         corners, normal = mesh.triangles[i], mesh.normals[i]
@@ -53,9 +81,9 @@ def _mesh_and_sphere(mesh: Mesh, sphere: Sphere, tolerance: float) -> Iterator[E
                 yield Edge(arc, (Face(normal), Face(sphere.centre, sphere.radius)))
 
 
-def _meshes(few: Mesh, many: Mesh, tolerance: float) -> Iterator[Edge]:
+def _meshes(few: Flats, many: Flats, tolerance: float) -> Iterator[Edge]:
     margin = np.array([[-tolerance], [tolerance]])
-    own, boxes = _boxes(few), _boxes(many)
+    own, boxes = few.boxes, many.boxes
     reachable = _overlapping(boxes, _hull(own) + margin)
     boxes = boxes[reachable]
     for i in _overlapping(own, _hull(boxes) + margin) if len(boxes) else ():
@@ -87,10 +115,6 @@ def _stretch(
     lows = np.where(found, along, np.inf)
     first = points[np.arange(len(points)), lows.argmin(axis=1)]
     return first, lows.min(axis=1), np.where(found, along, -np.inf).max(axis=1)
-
-
-def _boxes(mesh: Mesh) -> Floats:
-    return np.stack([mesh.triangles.min(axis=1), mesh.triangles.max(axis=1)], axis=1)
 
 
 def _hull(boxes: Floats) -> Floats:

@@ -1,8 +1,8 @@
 """The surfaces of simple solids, their faces, and the edges where faces meet."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from itertools import product
 
@@ -12,6 +12,7 @@ from drbfpu.arrays import Floats, Indices
 from drbfpu.geometry.boundary import (
     NODES_AROUND,
     SHARP_COSINE,
+    Names,
     Spacing,
     norms,
     require_count,
@@ -20,6 +21,7 @@ from drbfpu.geometry.boundary import (
 )
 from drbfpu.geometry.curves.curve import Curve, Segment
 from drbfpu.geometry.sequences import halton
+from drbfpu.geometry.surfaces.walls import Wall
 
 Projection = Callable[[Floats], tuple[Floats, Floats]]
 # Places offered for each node of a surface.
@@ -28,15 +30,27 @@ CANDIDATES = 20
 
 @dataclass(frozen=True)
 class Face:
-    """A plane or a sphere, on one side of an edge."""
+    """A plane, a sphere or a wall, on one side of an edge."""
 
     vector: Floats  # the plane's normal, or the sphere's centre
-    radius: float = 0.0  # 0 for a plane; negative if the normal points to the centre
+    radius: float = 0.0  # 0 for a plane; ±1 for a wall; negative if the normal is reversed
     side: int = 1  # the face lies toward side × normal × tangent
     part: str = ""
+    wall: Wall | None = None
+
+    @classmethod
+    def of(cls, wall: Wall, part: str = "") -> "Face":
+        return cls(wall.frame.axes[2], 1.0, 1, part, wall)
+
+    @property
+    def curved(self) -> bool:
+        return bool(self.radius)
 
     def project(self, points: Floats) -> tuple[Floats, Floats]:
         """Points of a tangent plane moved onto the face, and the normals there."""
+        if self.wall:
+            points, normals = self.wall.project(points)
+            return points, self.radius * normals
         if not self.radius:
             return points, np.repeat(self.vector[None], len(points), axis=0)
         normals = unit((points - self.vector) / self.radius)
@@ -68,6 +82,21 @@ class Candidates:
     areas: Floats
     limits: Floats  # the spacing that a small cavity needs; elsewhere infinite
 
+    @classmethod
+    def join(cls, groups: Sequence["Candidates"]) -> "Candidates":
+        return cls(*(np.concatenate([getattr(g, f.name) for g in groups]) for f in fields(cls)))
+
+
+class Flats:
+    """Triangles, each counterclockwise about its normal."""
+
+    def __init__(self, triangles: Floats, normals: Floats) -> None:
+        self.triangles, self.normals, self.areas = triangles, normals, triangle_areas(triangles)
+
+    @cached_property
+    def boxes(self) -> Floats:
+        return np.stack([self.triangles.min(axis=1), self.triangles.max(axis=1)], axis=1)
+
 
 class Shell(ABC):
     """A closed surface."""
@@ -77,6 +106,11 @@ class Shell(ABC):
         """Scattered places, `CANDIDATES` in each h²."""
 
     def edges(self, part: str) -> list[Edge]:
+        return []
+
+    @property
+    def patches(self) -> list["Patch"]:
+        """Surfaces that cover the shell and can be cut with each other; none if it has no such."""
         return []
 
 
@@ -91,7 +125,7 @@ class RadialShell(Shell):
     def candidates(self, spacing: Spacing) -> Candidates:
         octahedron = np.array([np.diag(signs) for signs in product((-1.0, 1.0), repeat=3)])
         limit = 2 * np.pi * self.radius / NODES_AROUND
-        places, _, areas = _scatter(octahedron, self.project, spacing, np.full(8, limit), 0.0)
+        places, _, areas = scatter(octahedron, self.project, spacing, np.full(8, limit), 0.0)
         return Candidates(*self.project(places), areas, np.full(len(places), limit))
 
 
@@ -99,36 +133,55 @@ class Sphere(RadialShell):
     def __init__(self, centre: Floats, radius: float) -> None:
         super().__init__(partial(_onto_sphere, centre, radius), centre, radius)
 
+    @property
+    def patches(self) -> list["Patch"]:
+        return [self]
+
+
+Patch = Flats | Sphere | Wall
+
 
 def _onto_sphere(centre: Floats, radius: float, rays: Floats) -> tuple[Floats, Floats]:
     return centre + radius * unit(rays), unit(rays)
 
 
-class Mesh(Shell):
+class Mesh(Flats, Shell):
     """Triangles that close up, with outward normals.
 
     Each row of `hinges` has the two triangles at an edge, then its two vertices in the order in
-    which the first triangle runs through them.
+    which the first triangle runs through them. `parts` has a name for each triangle.
     """
 
-    def __init__(self, vertices: Floats, faces: Indices, normals: Floats, hinges: Indices) -> None:
-        self.vertices, self.normals, self.hinges = vertices, normals, hinges
-        self.triangles = vertices[faces]
-        self.areas = triangle_areas(self.triangles)
+    def __init__(
+        self,
+        vertices: Floats,
+        faces: Indices,
+        normals: Floats,
+        hinges: Indices,
+        parts: Names | str = "",
+    ) -> None:
+        super().__init__(vertices[faces], normals)
+        self.vertices, self.faces, self.hinges = vertices, faces, hinges
+        self.parts = np.broadcast_to(parts, len(faces))
         self._cosines = np.einsum("ij,ij->i", normals[hinges[:, 0]], normals[hinges[:, 1]])
 
+    @property
+    def patches(self) -> list[Patch]:
+        return [self]
+
     def edges(self, part: str) -> list[Edge]:
+        def face(triangle: int, side: int) -> Face:
+            return Face(self.normals[triangle], 0.0, side, self.parts[triangle] or part)
+
+        renamed = self.parts[self.hinges[:, 0]] != self.parts[self.hinges[:, 1]]
         return [
-            Edge(
-                Segment(self.vertices[start], self.vertices[stop]),
-                (Face(self.normals[a], 0.0, 1, part), Face(self.normals[b], 0.0, -1, part)),
-            )
-            for a, b, start, stop in self.hinges[self._cosines < SHARP_COSINE]
+            Edge(Segment(self.vertices[start], self.vertices[stop]), (face(a, 1), face(b, -1)))
+            for a, b, start, stop in self.hinges[(self._cosines < SHARP_COSINE) | renamed]
         ]
 
     def candidates(self, spacing: Spacing) -> Candidates:
         limits = np.full(len(self.areas), np.inf)
-        places, owners, areas = _scatter(
+        places, owners, areas = scatter(
             self.triangles, lambda points: (points, points), spacing, limits, self._bending
         )
         return Candidates(places, self.normals[owners], areas, limits[owners])
@@ -153,7 +206,7 @@ def area_vectors(triangles: Floats) -> Floats:
     return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
 
 
-def _scatter(
+def scatter(
     triangles: Floats,
     project: Projection,
     spacing: Spacing,
@@ -165,7 +218,7 @@ def _scatter(
     small, owners, local = map(
         np.concatenate, zip(*_subdivide(triangles, project, spacing, limits), strict=True)
     )
-    areas = triangle_areas(project(small.reshape(-1, 3))[0].reshape(-1, 3, 3))
+    areas = triangle_areas(project(small.reshape(-1, small.shape[2]))[0].reshape(-1, 3, 3))
     # A tube narrower than the spacing needs places all around it.
     density = CANDIDATES / local**2 * np.clip(bending[owners] * local, 1, 1e3)
     counts = np.diff(np.floor(np.concatenate([[0], np.cumsum(areas * density)]) + 0.4321))
@@ -183,7 +236,7 @@ def _subdivide(
     """Halve longest sides until the spacing is nearly constant on each triangle."""
     owners = np.arange(len(triangles))
     while len(triangles):
-        corners = project(triangles.reshape(-1, 3))[0].reshape(-1, 3, 3)
+        corners = project(triangles.reshape(-1, triangles.shape[2]))[0].reshape(-1, 3, 3)
         sides = norms(corners - np.roll(corners, -1, axis=1))
         local = np.minimum(spacing_at(spacing, project(triangles.mean(axis=1))[0]), limits[owners])
         require_count(float(np.sum(triangle_areas(corners) / local**2)))
