@@ -22,6 +22,8 @@ MAX_ENTRIES = 200_000
 
 _SPELLINGS = {"center": "centre", "neighbors": "neighbours"}
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 class LocatedError(InputError):
@@ -38,6 +40,7 @@ class Entry:
     key: str = "the file"
     size: int = 1
     depth: int = 0
+    quoted: bool = False
 
     def error(self, message: str) -> InputError:
         return LocatedError(f"{self.path}, line {self.line}: {message}")
@@ -131,6 +134,20 @@ class Entry:
             raise self.error(f"Expected a whole number from 0 up for {self.key}, not {self.value}.")
         return int(value)
 
+    def data(self) -> Any:
+        """Dictionaries, lists and scalars, for a schema to check. Numbers are always decimal."""
+        if isinstance(self.value, dict):
+            return {key: entry.data() for key, entry in self.value.items()}
+        if isinstance(self.value, list):
+            return [entry.data() for entry in self.value]
+        if self.value is None or self.quoted:
+            return self.value
+        if _NUMBER.fullmatch(self.value):
+            number = float(self.value)
+            is_whole = math.isfinite(number) and not set(self.value) & set(".eE")
+            return int(self.value) if is_whole else number
+        return _TRUTHS.get(self.value.lower(), self.value or None)
+
     def file(self) -> Path:
         """A path, relative to the document."""
         text = self.text()
@@ -147,12 +164,20 @@ class Entry:
         )
 
 
-def read_document(path: Path) -> Entry:
+def read_data(path: Path) -> dict[str, Any]:
+    """A mapping whose keys keep their case, such as a workflow config."""
+    root = read_document(path, exact_keys=True)
+    if not isinstance(root.value, dict):
+        raise root.error("Expected 'key: value' pairs, with a space after each colon.")
+    return root.data()
+
+
+def read_document(path: Path, exact_keys: bool = False) -> Entry:
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", read_text(path, MAX_BYTES))
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON may be indented with tabs; YAML may not
     events = yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
-    composer = _Composer(path, events)
+    composer = _Composer(path, events, exact_keys)
     try:
         starts = (event for event in events if isinstance(event, yaml.NodeEvent))
         roots = [root for event in starts if (root := composer.entry(event, 0)).value]
@@ -176,8 +201,8 @@ def read_document(path: Path) -> Entry:
 class _Composer:
     """Entries from parser events. PyYAML's own would take duplicate keys and alias bombs."""
 
-    def __init__(self, path: Path, events: Iterator[Any]) -> None:
-        self.path, self.events = path, events
+    def __init__(self, path: Path, events: Iterator[Any], exact_keys: bool) -> None:
+        self.path, self.events, self.exact_keys = path, events, exact_keys
         self.anchors: dict[str, Entry] = {}
 
     def entry(self, event: Any, level: int) -> Entry:
@@ -193,7 +218,7 @@ class _Composer:
             raise here.error(too_deep)
         if isinstance(event, yaml.ScalarEvent):
             is_null = not event.style and event.value in ("null", "~")
-            entry = replace(here, value=None if is_null else event.value)
+            entry = replace(here, value=None if is_null else event.value, quoted=bool(event.style))
         else:
             children, size = [], 1
             while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
@@ -207,14 +232,14 @@ class _Composer:
             if depth > MAX_DEPTH:
                 raise here.error(too_deep)
             is_list = isinstance(event, yaml.SequenceStartEvent)
-            value = children if is_list else _mapping(children)
+            value = children if is_list else _mapping(children, self.exact_keys)
             entry = replace(here, value=value, size=size, depth=depth)
         if event.anchor:
             self.anchors[event.anchor] = entry
         return entry
 
 
-def _mapping(children: list[Entry]) -> dict[str, Entry]:
+def _mapping(children: list[Entry], exact_keys: bool) -> dict[str, Entry]:
     pairs: dict[str, Entry] = {}
     last = ""
     for key, value in zip(children[::2], children[1::2], strict=True):
@@ -223,16 +248,20 @@ def _mapping(children: list[Entry]) -> dict[str, Entry]:
         if last and value.value == "" and _continues(pairs[last], key.value):
             pairs[last] = replace(pairs[last], value=f"{pairs[last].value},{key.value}")
             continue
-        last = key.value.strip().casefold()
-        last = _SPELLINGS.get(last, last)
+        last = key.value.strip()
+        if not exact_keys:
+            last = _SPELLINGS.get(last.casefold(), last.casefold())
         if last in pairs:
             raise key.error(
                 f"The key {last!r} is given twice, first on line {pairs[last].line}. Keep one."
             )
         pairs[last] = replace(value, key=f"'{last}'", line=key.line)
-    if "<<" in pairs and isinstance(inherited := pairs["<<"].value, dict):
-        del pairs["<<"]
-        return inherited | pairs
+    if merge := pairs.pop("<<", None):
+        # A mapping's own keys come first, then those of the earlier parents.
+        for parent in merge.value if isinstance(merge.value, list) else [merge]:
+            if not isinstance(parent.value, dict):
+                raise merge.error("'<<' takes mappings. Write <<: *a, or <<: [*a, *b].")
+            pairs = parent.value | pairs
     return pairs
 
 

@@ -19,7 +19,7 @@ from drbfpu.io.atomic import replacing
 from drbfpu.io.provenance import provenance
 
 FORMAT = "drbfpu"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 FilePath = str | os.PathLike[str]
 # Pairs may come from a generator, so that only one member is in memory at a time.
@@ -69,11 +69,12 @@ def read_header(path: FilePath, kind: str) -> dict[str, Any]:
 @contextmanager
 def _opened(path: FilePath, kind: str) -> Iterator[h5py.File]:
     try:
-        Path(path).open("rb").close()
+        stream = Path(path).open("rb")  # noqa: SIM115
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        # Through a Python file, HDF5 does not mind who else has it open.
+        with stream, h5py.File(stream, "r") as file:
             _check_header(file.attrs, path, kind)
             yield file
     except InputError:
