@@ -1,12 +1,14 @@
 """Sharing a machine: caps for Snakemake's scheduler, and one run at a time in a folder."""
 
+import ast
 import fcntl
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from drbfpu.bench.load import usable_cores
 from drbfpu.errors import InputError
-from drbfpu.limits import usable_memory
+from drbfpu.limits import usable_cores, usable_memory
 
 LOCK = Path(".snakemake/drbfpu.lock")
 _held: list[IO[str]] = []
@@ -20,9 +22,21 @@ def register_caps(workflow: Any) -> None:
             workflow.register_resource(name, cap)
 
 
-def alone() -> dict[str, Any]:
+def register_defaults(workflow: Any) -> None:
+    """Add ours to the user's default resources. In a profile, one set would replace the other."""
+    defaults = workflow.resource_settings._parsed_default_resources
+    for name, value in {"slots": 1, "runtime": 30}.items():
+        if name not in defaults:
+            defaults[name] = value
+
+
+def sole_use(workflow: Any) -> dict[str, Any]:
     """Resources of a job that must have its machine to itself. Snakemake clamps them to the cap."""
-    return {"slots": 1_000_000, "slurm_extra": "--exclusive"}
+    defaults = workflow.resource_settings._parsed_default_resources
+    extra = str(defaults["slurm_extra"].raw) if "slurm_extra" in defaults else ""
+    with suppress(SyntaxError, ValueError):  # a site's options may be in quotes of their own
+        extra = ast.literal_eval(extra)
+    return {"slots": 1_000_000, "slurm_extra": f"{extra} --exclusive".strip()}
 
 
 def lock_folder() -> None:
@@ -36,4 +50,6 @@ def lock_folder() -> None:
             f"Another run is at work in {Path.cwd()}. "
             "Wait for it to end, or give this one its own folder with --directory."
         ) from None
+    except OSError:  # as on Lustre without its flock option
+        print("This file system has no locks. Start only one run in a folder.", file=sys.stderr)
     _held.append(file)

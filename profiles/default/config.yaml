@@ -1,9 +1,6 @@
 # Snakemake reads this profile without being asked.
 scheduler: greedy
 show-failed-logs: true
-default-resources:
-  slots: 1
-  runtime: 30
 
 # File names and stamps hold fingerprints of the code and the cases, which outlast .snakemake/.
 rerun-triggers: [mtime, params]

@@ -1,5 +1,5 @@
 # snakemake --profile profiles/slurm
-# Add your site's slurm_account and slurm_partition with --default-resources or --set-resources.
+# Add your site's slurm_account and slurm_partition with --default-resources, or in its own profile.
 executor: slurm
 jobs: 100
 local-cores: 2

@@ -4,18 +4,31 @@ import os
 import sys
 from pathlib import Path
 
+from snakemake.utils import update_config
+
 from drbfpu.bench.batching import make_plan, sweep
 from drbfpu.bench.config import check_config
 from drbfpu.bench.fingerprint import fingerprint
 from drbfpu.bench.plan import Plan
-from drbfpu.bench.scheduling import alone, lock_folder, register_caps
+from drbfpu.bench.scheduling import lock_folder, register_caps, register_defaults, sole_use
 from drbfpu.errors import InputError
 from drbfpu.io.atomic import PARTIAL_PREFIX
+from drbfpu.io.document import read_data
 
 ROOT = Path(str(workflow.basedir))
 
+
+def strict_config():
+    """The config, read again: Snakemake's reader takes a key twice, and 0400 for 256."""
+    merged = {}
+    for file in workflow.configfiles:
+        update_config(merged, read_data(Path(file)))
+    update_config(merged, workflow.config_settings.config)
+    return merged
+
+
 try:
-    SETTINGS = check_config(config)
+    SETTINGS = check_config(strict_config())
     RUN = SETTINGS.run
     DATA = f"data/{RUN}"
     REPORTS = f"reports/{RUN}"
@@ -37,6 +50,7 @@ os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.getenv("P
 PYTHON = '"$DRBFPU_PYTHON"'
 
 register_caps(workflow)
+register_defaults(workflow)
 
 
 resource_scopes:
@@ -53,6 +67,11 @@ onstart:
         sweep(PLAN)
     for leftover in Path(REPORTS).rglob(f"{PARTIAL_PREFIX}*"):
         leftover.unlink(missing_ok=True)
+
+
+def alone():
+    """The resources of a job that is timed."""
+    return sole_use(workflow)
 
 
 def job(*arguments):

@@ -28,6 +28,11 @@ def peers_memory(wildcards):
     return 12_000 if wildcards.job.startswith("scaling") else 6_000
 
 
+def peers_threads(wildcards):
+    """A matrix is also timed on two threads."""
+    return max(PEERS.threads, 2 if wildcards.job.startswith("matrix") else 1)
+
+
 rule peers_timing:
     """Time one problem or one target."""
     input:
@@ -39,6 +44,7 @@ rule peers_timing:
         folder=f"{DATA}/peers",
     log:
         f"{DATA}/logs/peers/{{job}}.log",
+    threads: peers_threads
     resources:
         **alone(),
         mem_mb=peers_memory,
