@@ -3,6 +3,7 @@
 name: drbfpu
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python=3.11
   - pip

@@ -44,7 +44,24 @@ def blas_threads(count: int) -> AbstractContextManager[Any]:
 
 @contextmanager
 def threads(count: int) -> Iterator[None]:
-    """Run the local solver, the neighbour searches and BLAS on `count` threads."""
+    """Run the local solver, the neighbour searches and BLAS on `count` threads.
+
+    Outside such a block the count is OMP_NUM_THREADS, or else that of the usable cores.
+
+    Parameters
+    ----------
+    count : int
+        The number of threads, 1 or more. Matrices do not depend on it.
+
+    Examples
+    --------
+    >>> import numpy as np, drbfpu
+    >>> from drbfpu.runtime import threads
+    >>> points = np.random.default_rng(0).random((200, 2))
+    >>> with threads(2):
+    ...     drbfpu.differentiation_matrix(points, "dx(u)").shape
+    (200, 200)
+    """
     if count < 1:
         raise InputError(f"The thread count is {count}. Use 1 or more.")
     token = _threads.set(count)

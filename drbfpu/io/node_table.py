@@ -38,7 +38,26 @@ class NodeTable:
 
 
 def read_nodes(path: str | PathLike[str]) -> Nodes:
-    """Nodes from a table with columns x, y[, z] and, optionally, nx, ny[, nz] and part."""
+    """Nodes from a table with columns x, y[, z] and, optionally, nx, ny[, nz] and part.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A text table, such as a CSV file. A node with a normal is on the boundary.
+
+    Returns
+    -------
+    Nodes
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> rows = ["x,y,nx,ny", "0,0,,", "1,0,1,0", "0,1,0,1", "-1,0,-1,0", "0,-1,0,-1"]
+    >>> _ = Path("nodes.csv").write_text("\\n".join(rows))
+    >>> nodes = read_nodes("nodes.csv")
+    >>> len(nodes), int(nodes.on_boundary.sum())
+    (5, 4)
+    """
     return read_node_table(Path(path)).nodes()
 
 

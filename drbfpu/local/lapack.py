@@ -4,6 +4,7 @@ The routines are linked by name, since Numba cannot cache code that holds a func
 Matrices are passed as the address of their first entry, column-major, with a leading dimension.
 """
 
+import ctypes
 from typing import Any
 
 from llvmlite import binding
@@ -12,8 +13,21 @@ from numba.core import cgutils
 from numba.extending import get_cython_function_address, intrinsic
 
 from drbfpu.compiling import njit
+from drbfpu.errors import InputError
 
 N, T, LOWER = map(ord, "NTL")
+
+
+def _require_32_bit_integers() -> None:
+    """With wider ones, LAPACK would read sizes from, and write pivots to, memory not its own."""
+    address = get_cython_function_address("scipy.linalg.cython_lapack", "ilaver")
+    version = [(ctypes.c_int32 * 2)(-1, -1) for _ in range(3)]
+    ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3)(address)(*version)
+    if version[0][1] != -1:
+        raise InputError(
+            "This SciPy uses a LAPACK with 64-bit integers (ILP64), which drbfpu cannot call. "
+            "Install an ordinary build of SciPy, such as that of pip or conda-forge."
+        )
 
 
 def _link(library: str, name: str, arguments: int) -> Any:
@@ -22,6 +36,7 @@ def _link(library: str, name: str, arguments: int) -> Any:
     return types.ExternalFunction(f"drbfpu_{name}", types.void(*[types.intp] * arguments))
 
 
+_require_32_bit_integers()
 _dgemm = _link("blas", "dgemm", 13)
 _dgetrf = _link("lapack", "dgetrf", 6)
 _dpotrf = _link("lapack", "dpotrf", 5)
