@@ -1,24 +1,21 @@
 """The outline of a plane cloud, from its nodes with normals."""
 
-import warnings
 from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.errors import InputError, InputWarning, place
+from drbfpu.errors import InputError, place
 from drbfpu.geometry.boundary import Names, norms
-from drbfpu.geometry.cells.cells import Cells
 from drbfpu.geometry.cells.succession import rings
+from drbfpu.geometry.cells.unmarked import REMEDY, enclosing_links
 from drbfpu.geometry.curves.corners import Cornered, with_corners
 from drbfpu.geometry.curves.crossings import pieces
 from drbfpu.geometry.curves.curve import Curve, Segment
 from drbfpu.geometry.curves.links import LinkedCurve, Links, as_plane
 from drbfpu.geometry.curves.outline import Loop, Side
 from drbfpu.geometry.nodes.nodes import Nodes
-
-_REMEDY = "Give every node on the boundary its outward normal."
 
 
 class CloudOutline:
@@ -31,18 +28,21 @@ class CloudOutline:
         if len(rim) < 3:
             raise InputError(
                 f"{len(rim)} of the nodes have normals, too few to outline the domain near "
-                f"{place(nodes.points[nodes.points[:, 0].argmin()])}. {_REMEDY}"
+                f"{place(nodes.points[nodes.points[:, 0].argmin()])}. {REMEDY}"
             )
         points, tangents = nodes.points[rim] @ [1, 1j], nodes.normals[rim] @ [1j, -1]
         unmarked = KDTree(nodes.points[~nodes.on_boundary], balanced_tree=False)
-        self._loops = []
+        cornered, parts = [], []
         for ring in rings(points, tangents, unmarked):
-            loop = with_corners(points[ring], tangents[ring])
-            links = Links.fit(loop.points, loop.tangents, loop.corner, loop.straight)
-            _require_marked(links, unmarked)
-            parts = _parts(nodes, np.where(loop.sources < 0, -1, rim[ring][loop.sources]), loop)
-            self._loops.append(_sides(loop, links, parts, self.tolerance))
-        self._loops = _cut_at_contacts(self._loops, nodes, 20 * self.tolerance)
+            known = np.isin(rim[ring], nodes.creases.nodes)
+            loop = with_corners(points[ring], tangents[ring], known)
+            cornered.append(loop)
+            parts.append(
+                _parts(nodes, np.where(loop.sources < 0, -1, rim[ring][loop.sources]), loop)
+            )
+        links = enclosing_links(cornered, unmarked)
+        loops = [_sides(*each, self.tolerance) for each in zip(cornered, links, parts, strict=True)]
+        self._loops = _cut_at_contacts(loops, nodes, 20 * self.tolerance)
 
     def loops(self) -> list[Loop]:
         return self._loops
@@ -57,53 +57,6 @@ class CloudOutline:
             heights.append(np.einsum("ij,ij->i", offsets, side.curve.normal(t)))
         nearest = np.array(gaps) <= np.min(gaps, axis=0) + 1e-3 * self.tolerance
         return np.sum(heights, axis=0, where=nearest) < 0
-
-
-def warn_of_voids(cells: Cells, nodes: Nodes) -> None:
-    """Warn of a cell far wider than the spacing at its corners: a hole that has no normals."""
-    a, b, c = (cells.points @ [1, 1j])[cells.corners.T]
-    widths = ((b - a).conj() * (c - a)).imag / np.max(abs(np.array([b - a, c - b, a - c])), axis=0)
-    inner = np.zeros(len(cells.points), bool)
-    inner[: len(nodes)] = ~nodes.on_boundary
-    # The narrowest cell at a node is a cheap lower bound of the spacing there.
-    narrowest = np.full(len(inner), np.inf)
-    np.minimum.at(narrowest, cells.corners, widths[:, None])
-    wide = inner[cells.corners].all(axis=1) & (widths > 2 * narrowest[cells.corners].max(axis=1))
-    tree = KDTree(nodes.points, balanced_tree=False)
-    for corner in cells.corners.T:
-        wide[wide] = widths[wide] > 2 * tree.query(cells.points[corner[wide]], k=[9])[0][:, 0]
-    if wide.any():
-        centre = cells.points[cells.corners[wide][widths[wide].argmax()]].mean(axis=0)
-        warnings.warn(
-            f"The nodes leave a wide gap around {place(centre)}, which counts as part of the "
-            "domain. If it is a hole, give the nodes on its rim their normals; if not, fill it.",
-            InputWarning,
-            stacklevel=2,
-        )
-
-
-def _require_marked(links: Links, unmarked: KDTree) -> None:
-    """Refuse a link that passes through nodes without normals, or bridges a long way."""
-    lengths, middles = 2 * abs(links.halves), as_plane(links.starts + links.halves)
-    near = unmarked.query_ball_point(middles, 0.55 * lengths)
-    owners = np.repeat(np.arange(len(lengths)), [len(each) for each in near])
-    points = unmarked.data[np.concatenate(near).astype(int)]
-    heights = abs(links[owners].heights(points @ [1, 1j]))
-    beside = np.array([np.roll(lengths, k) for k in (-1, 1, -2, 2, -3, 3)])
-    grazed = np.bincount(owners, heights < 1e-4, len(lengths)) > 1
-    bare = grazed & (lengths > 2.5 * beside[:2].max(axis=0))
-    bare[owners[heights < 1e-7]] = True
-    long = np.flatnonzero(lengths > 5 * beside.max(axis=0))
-    for ends in (links.starts, links.starts + 2 * links.halves):
-        long = long[lengths[long] > 5 * unmarked.query(as_plane(ends[long]), k=[4])[0][:, 0]]
-    bare[long] = True
-    if bare.any():
-        i = np.flatnonzero(bare)[lengths[bare].argmax()]
-        start, stop = as_plane(links.starts[i] + np.array([0, 2]) * links.halves[i])
-        raise InputError(
-            f"The outline has no node with a normal between {place(start)} and {place(stop)}, so "
-            f"its course and its condition there are unknown. {_REMEDY}"
-        )
 
 
 def _parts(nodes: Nodes, ring: Indices, loop: Cornered) -> Names:

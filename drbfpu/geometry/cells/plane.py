@@ -12,9 +12,10 @@ from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.errors import InputError, place
 from drbfpu.geometry.boundary import norms
 from drbfpu.geometry.cells.cells import OUTSIDE, Cells, Facets
-from drbfpu.geometry.cells.cloud_outline import CloudOutline, warn_of_voids
+from drbfpu.geometry.cells.cloud_outline import CloudOutline
 from drbfpu.geometry.cells.delaunay import Triangulation, triangulate
 from drbfpu.geometry.cells.rims import Rim, rims_of
+from drbfpu.geometry.cells.unmarked import warn_of_voids
 from drbfpu.geometry.curves.borders import BEYOND, Borders
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.geometry.shapes.domain import Domain

@@ -26,7 +26,10 @@ class Chain:
         owners, first = np.unique(self.owners(positions), return_index=True)
         values = [np.zeros((0, self.curves[0].ends.shape[1]))]
         for i, block in zip(owners, np.split(positions, first[1:]), strict=False):
-            t = np.clip((block - self.starts[i]) / self.curves[i].length, 0, 1)
+            offsets = block - self.starts[i]
+            # Just short of a joint, the next curve is continued backward.
+            offsets[(offsets < 0) & (offsets > -1e-13 * self.length)] = 0
+            t = np.minimum(offsets / self.curves[i].length, 1)
             values.append(what(self.curves[i], t))
         return np.concatenate(values)
 
@@ -50,16 +53,22 @@ class Chain:
         if not callable(spacing) and not (even and polar):
             steps = steps_in(self.length / min(spacing, limit))
             return np.linspace(0, self.length, max(fewest, steps) + 1)
+        # A cell is halved until it is short beside the spacing at its middle. So no minimum of a
+        # spacing with a moderate slope can hide in one.
         table = np.linspace(0, self.length, 1025 if polar else 33)
-        for _ in range(40):
-            middles = (table[1:] + table[:-1]) / 2
+        shares = np.full(len(table) - 1, np.inf)
+        for rounds_left in range(39, -1, -1):
+            new = np.isinf(shares)
+            middles = ((table[1:] + table[:-1]) / 2)[new]
             speeds = norms(self.evaluate(middles, lambda c, t: c.velocity(t) / c.length))
             local = np.minimum(spacing_at(spacing, self.at(middles)), limit)
-            shares = np.diff(table) * speeds / local
+            shares[new] = np.diff(table)[new] * speeds / local
             require_count(shares.sum())
-            if shares.max() < 0.25:
+            long = shares >= 0.25
+            if not long.any() or not rounds_left:
                 break
-            table = np.sort(np.concatenate([table, middles[shares >= 0.25]]))
+            table = np.insert(table, np.flatnonzero(long) + 1, middles[long[new]])
+            shares = np.repeat(np.where(long, np.inf, shares), 1 + long)
         total = np.concatenate([[0.0], np.cumsum(shares)])
         steps = max(fewest, steps_in(total[-1]))
         return np.interp(np.linspace(0, total[-1], steps + 1), total, table)

@@ -20,17 +20,15 @@ class Cornered(NamedTuple):
     straight: Mask  # the link that starts at the point
 
 
-def with_corners(points: Complexes, tangents: Complexes) -> Cornered:
-    """The tangent given at a corner may be that of either side, or any between them."""
+def with_corners(points: Complexes, tangents: Complexes, known: Mask) -> Cornered:
+    """The loop with its corners, of which some may be `known`.
+
+    The tangent given at a corner may be that of either side, or any between them.
+    """
     leave, arrive, lengths = link_angles(points, tangents)
     noise = 6 * float(np.quantile(abs(leave - arrive), 0.4))
-    broken = _broken(leave, arrive, lengths, noise)
-    # On a smooth curve two links turn as much where they meet as at their far ends.
-    turn, far = np.roll(arrive, 1) + leave, np.array([np.roll(leave, 1), arrive])
-    excess = abs(turn - far.sum(axis=0))
-    corner = (excess > min(max(noise, 1e-3), 0.35)) & (abs(turn) > 3 * abs(far).sum(axis=0))
-    corner |= (excess > 0.35) & (abs(turn) > 1.3 * abs(far.sum(axis=0)))
-    corner &= ~broken & ~np.roll(broken, 1)
+    broken = _broken(leave, arrive, lengths, noise) & ~known & ~np.roll(known, -1)
+    corner = known | (_kinked(leave, arrive, lengths, noise) & ~broken & ~np.roll(broken, 1))
     after, added = [], []
     for i in np.flatnonzero(broken):
         ends = np.array([i, i + 1]) % len(points)
@@ -52,6 +50,27 @@ def with_corners(points: Complexes, tangents: Complexes) -> Cornered:
     points, tangents = np.insert(points, after, added), np.insert(tangents, after, 1)
     corner = np.insert(corner, after, True)
     return Cornered(points, tangents, sources, corner, _straight(points, tangents, corner))
+
+
+def _kinked(leave: Floats, arrive: Floats, lengths: Floats, noise: float) -> Mask:
+    """The points where two links turn more than at their far ends, unlike on a smooth curve."""
+    near, far = np.array([np.roll(arrive, 1), leave]), np.array([np.roll(leave, 1), arrive])
+    turn, excess = abs(near.sum(axis=0)), abs((near - far).sum(axis=0))
+    kinked = (excess > min(max(noise, 1e-3), 0.35)) & (turn > 3 * abs(far).sum(axis=0))
+    kinked |= (excess > 0.35) & (turn > 1.3 * abs(far.sum(axis=0)))
+    # Corners one link apart hide each other. Then a line or an arc runs on unchanged up to the
+    # point, or the turn is too large for a curve that has been sampled with any care.
+    runs_on = np.array(
+        [
+            np.roll(leave - lengths * np.roll(arrive / lengths, 1), 1),
+            arrive - lengths * np.roll(leave / lengths, -1),
+        ]
+    )
+    sudden = abs(near - far)
+    kinked |= ((sudden > max(noise, 0.1)) & (abs(runs_on) < 0.02 * sudden)).any(axis=0)
+    for _ in range(2):
+        kinked |= (turn > 0.85) & (np.roll(kinked, 1) | np.roll(kinked, -1))
+    return kinked
 
 
 def _broken(leave: Floats, arrive: Floats, lengths: Floats, noise: float) -> Mask:

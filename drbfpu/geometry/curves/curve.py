@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -163,13 +163,17 @@ class PolarCurve(_Turning):
         rate = self.slope(angles)[:, None] * radial + self.radius(angles)[:, None] * around
         return rate * (self.stop - self.start)
 
-    def nearest(self, points: Floats) -> Floats:
+    @cached_property
+    def _tree(self) -> Any:
         from scipy.spatial import KDTree
 
-        table = np.linspace(0, 1, 2049)
-        # Midpoints, so that a closed curve has no tie between its two ends.
-        cell = KDTree(self.at((table[1:] + table[:-1]) / 2)).query(points)[1]
-        low, high = table[np.maximum(cell - 1, 0)], table[np.minimum(cell + 2, 2048)]
+        return KDTree(self.at((np.arange(2048) + 0.5) / 2048))
+
+    def nearest(self, points: Floats) -> Floats:
+        cell, closed = self._tree.query(points)[1], self.sweep == 2 * np.pi
+        low, high = (cell + np.array([[-1], [2]])) / 2048
+        if not closed:
+            low, high = np.maximum(low, 0), np.minimum(high, 1)
 
         def slope(t: Floats) -> Floats:
             return np.einsum("ij,ij->i", self.at(t) - points, self.velocity(t))
@@ -179,7 +183,7 @@ class PolarCurve(_Turning):
             value = slope(t)
             bend = (slope(t + 1e-7) - value) / 1e-7
             t = np.clip(t - value / np.maximum(bend, 1e-12), low, high)
-        return t
+        return t % 1 if closed else t
 
     @cached_property
     def length(self) -> float:

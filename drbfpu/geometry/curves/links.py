@@ -82,12 +82,11 @@ class Links:
         rate = (1 - s * s) / (1 + s * w) ** 2 * (1 + 1j * slope)
         return self.starts + self.halves * (1 + (w + s) / (1 + s * w)), self.halves * rate
 
-    def heights(self, points: Complexes) -> Floats:
-        """About how far a point lies to the left of each link, in chords; infinite if beside it."""
+    def coordinates(self, points: Complexes) -> tuple[Floats, Floats]:
+        """The x of a point beside each link, and its height to the left, in half chords."""
         u, s = (points - self.starts) / self.halves - 1, 1j * self.bends
         w = (u - s) / (1 - s * u)
-        y = np.einsum("ij,ij->i", _basis(w.real)[0], self.shapes)
-        return np.where(abs(w.real) < 1, (w.imag - y) / 2, np.inf)
+        return w.real, w.imag - np.einsum("ij,ij->i", _basis(w.real)[0], self.shapes)
 
 
 def _basis(x: Floats) -> tuple[Floats, Floats]:
