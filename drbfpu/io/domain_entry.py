@@ -1,15 +1,18 @@
 """The `domain` of a problem file."""
 
-from collections.abc import Callable
-from functools import reduce
+from collections.abc import Callable, Iterator
+from functools import partial, reduce
 from operator import and_, or_, sub
 from pathlib import Path
 
+from drbfpu.errors import suggestion
 from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.geometry.shapes.ellipse import Ellipse
 from drbfpu.geometry.shapes.extrusion import Cylinder, Extrusion
+from drbfpu.geometry.shapes.mesh import Mesh
 from drbfpu.geometry.shapes.named import DOMAIN_NAMES, named_domain
 from drbfpu.geometry.shapes.primitives import Ball, Box, Disk, Polygon
+from drbfpu.geometry.shapes.surface import SURFACE_READERS, Surface
 from drbfpu.io.document import Entry
 
 MAX_SHAPES = 300
@@ -50,10 +53,45 @@ class DomainReader:
                 keys, name = _settings(body, name, "shape", "from", "to")
                 heights = keys["from"].number(), keys["to"].number()
                 return Extrusion(self.read(keys["shape"]), *heights, name=name)
-            from drbfpu.geometry.shapes.surface import Surface
+            self.files.append(path := body.file())
+            return (Surface if path.suffix.lower() in SURFACE_READERS else Mesh)(path, name=name)
 
-            self.files.append(body.file())
-            return Surface(self.files[-1], name=name)
+    def region(self, entry: Entry, domain: Domain | None) -> Domain:
+        """A material's region: a shape, or the name of a cell group in the domain's mesh files."""
+        meshes = list(_meshes(domain)) if domain else []
+        if isinstance(entry.value, str):
+            name = entry.text()
+            with entry.blamed():
+                if found := [build(name) for names, build in meshes if name in names]:
+                    return reduce(or_, found)
+            if name.casefold() not in DOMAIN_NAMES or meshes:
+                known = [group for names, _ in meshes for group in names]
+                remedy = "Give a shape, or a mesh with named cell groups as the domain."
+                raise entry.error(
+                    f"The domain has no cell group {name!r}. "
+                    + (suggestion(name, known) if known else remedy)
+                )
+        region = self.read(entry)
+        if domain and region.dim != domain.dim:
+            raise entry.error(
+                f"The region is {region.dim}D, but the domain is {domain.dim}D. "
+                f"Give a {domain.dim}D shape."
+            )
+        return region
+
+
+def _meshes(domain: Domain) -> Iterator[tuple[tuple[str, ...], Callable[[str], Domain]]]:
+    """For each mesh in a domain, its groups' names and how to get their shapes."""
+    for leaf in domain.leaves():
+        if isinstance(shape := leaf.shape, Mesh):
+            yield shape.regions, shape.region
+        elif isinstance(shape, Extrusion):
+            for names, build in _meshes(shape.shape):
+                yield names, partial(_extruded, build, shape)
+
+
+def _extruded(build: Callable[[str], Domain], like: Extrusion, name: str) -> Domain:
+    return Extrusion(build(name), *like.bounds[:, 2])
 
 
 def _point(entry: Entry, *dims: int) -> list[float]:

@@ -5,7 +5,7 @@ import pytest
 import trimesh
 
 from drbfpu import Ball, Box, InputError, InputWarning, Surface, generate_nodes
-from drbfpu.geometry.shapes import surface
+from drbfpu.geometry.files import reading
 
 pytestmark = pytest.mark.filterwarnings("error::drbfpu.errors.InputWarning")
 CUBE = trimesh.creation.box(bounds=[[0, 0, 0], [1, 1, 1]])
@@ -129,7 +129,7 @@ def test_bad_files(load, content, name, cause):
 def test_missing_and_oversized_files(load, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="no surface file"):
         Surface(tmp_path / "absent.stl")
-    monkeypatch.setattr(surface, "MAX_SURFACE_BYTES", 100)
+    monkeypatch.setattr(reading, "MAX_BYTES", 100)
     with pytest.raises(InputError, match="limit"):
         load(TEXT)
 

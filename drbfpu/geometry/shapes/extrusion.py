@@ -25,7 +25,8 @@ class _Swept(Domain):
 
     @property
     def tolerance(self) -> float:
-        return max(super().tolerance, self.shape.tolerance)
+        # A combination shifts the points that it is asked about by up to 3 of its tolerances.
+        return max(super().tolerance, 4 * self.shape.tolerance)
 
     @property
     def volume(self) -> float:

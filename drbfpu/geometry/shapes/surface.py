@@ -1,4 +1,4 @@
-"""A solid bounded by the triangles of an STL or OBJ file."""
+"""Solids bounded by triangles, such as those of an STL or OBJ file."""
 
 import warnings
 from collections.abc import Iterator
@@ -7,39 +7,48 @@ from pathlib import Path
 
 import numpy as np
 
-from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.errors import InputError, InputWarning, place
-from drbfpu.geometry.boundary import first_within, norms, unit
+from drbfpu.arrays import Floats, Mask
+from drbfpu.errors import InputError, InputWarning
+from drbfpu.geometry.boundary import Names, norms
+from drbfpu.geometry.files.obj import read_obj
+from drbfpu.geometry.files.reading import damaged, require_file
+from drbfpu.geometry.files.stl import read_stl
 from drbfpu.geometry.shapes.domain import Domain, part_name
-from drbfpu.geometry.surfaces.shells import Mesh, area_vectors, hinges_of
+from drbfpu.geometry.surfaces.facing import outward
+from drbfpu.geometry.surfaces.shells import Mesh
 from drbfpu.geometry.surfaces.triangle_tree import TriangleTree
+from drbfpu.geometry.surfaces.welding import welded
 
-MAX_SURFACE_BYTES = 200_000_000
+SURFACE_READERS = {".stl": read_stl, ".obj": read_obj}
 
 
-class Surface(Domain):
-    """The inside of a closed surface in an STL or OBJ file. Inner shells are cavities."""
-
-    def __init__(self, path: str | PathLike[str], name: str = "") -> None:
-        self.path, self.name = Path(path), part_name(name)
-        triangles = _read(self.path)
-        self.bounds = np.array([triangles.min(axis=(0, 1)), triangles.max(axis=(0, 1))])
-        self._check_bounds(f"surface in {self.path}")
-        vertices, faces = self._welded(triangles)
-        self._tree = TriangleTree(vertices[faces])
-        self._mesh = self._oriented(vertices, faces)
+class FromFile(Domain):
+    """A shape whose coordinates may have been rounded to single precision."""
 
     @property
     def tolerance(self) -> float:
-        # Most files hold single precision.
         return max(super().tolerance, min(1e-7 * np.abs(self.bounds).max(), 2e-7 * self.size))
+
+
+class Faceted(FromFile):
+    """The inside of triangles (n, 3, 3) that close up, each with a part name."""
+
+    def __init__(self, triangles: Floats, parts: Names | str, source: str) -> None:
+        self.bounds = np.array([triangles.min(axis=(0, 1)), triangles.max(axis=(0, 1))])
+        self._check_bounds(f"surface in {source}")
+        vertices, faces, origins = welded(triangles, source)
+        self._tree = TriangleTree(vertices[faces])
+        parts = np.broadcast_to(parts, len(triangles))[origins]
+        self._mesh, self._turned = outward(
+            vertices, faces, parts, self._tree, self.tolerance, source
+        )
+        if not self.volume > self.tolerance * self.boundary_measure:
+            raise InputError(f"The surface in {source} encloses nothing. Export it as a solid.")
 
     @property
     def volume(self) -> float:
-        heights = np.einsum(
-            "ij,ij->i", self._mesh.triangles[:, 0] - self.bounds[0], self._mesh.normals
-        )
-        return float(heights @ self._mesh.areas / 3)
+        a, b, c = (self._mesh.triangles - self.bounds[0]).transpose(1, 0, 2)
+        return float(np.einsum("ij,ij->", a, np.cross(b, c)) / 6)
 
     @property
     def boundary_measure(self) -> float:
@@ -52,118 +61,58 @@ class Surface(Domain):
         offsets, triangles = self._tree.nearest(points)
         yield points + offsets, self._mesh.normals[triangles]
 
+    def parts_at(self, points: Floats, normals: Floats) -> Names:
+        if (self._mesh.parts == "").all():
+            return super().parts_at(points, normals)
+        parts = self._mesh.parts[self._tree.nearest(points)[1]]
+        return np.where(parts == "", self.name, parts)
+
     def _contains(self, points: Floats) -> Mask:
         return self._tree.encloses(points)
 
     def _distance(self, points: Floats) -> Floats:
         return np.where(self._contains(points), -1, 1) * norms(self._tree.nearest(points)[0])
 
-    def _welded(self, triangles: Floats) -> tuple[Floats, Indices]:
-        """Vertices and faces in which every edge has two faces."""
-        vertices, corners = np.unique(triangles.reshape(-1, 3) + 0.0, axis=0, return_inverse=True)
-        for tolerance in (0.0, 1e-6 * self.size):  # the second closes cracks left by rounding
-            faces: Indices = corners.reshape(-1, 3)
-            faces = first_within(vertices, tolerance)[faces] if tolerance else faces
-            faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
-            faces = faces[np.sort(np.unique(np.sort(faces, axis=1), axis=0, return_index=True)[1])]
-            ends = np.sort(np.stack([faces, np.roll(faces, -1, axis=1)], axis=-1).reshape(-1, 2))
-            keys, counts = np.unique(ends @ [len(vertices), 1], return_counts=True)
-            if len(faces) and (counts == 2).all():
-                return vertices, faces
-        if not len(faces):
-            raise InputError(f"The triangles in {self.path} have no area. Export the solid again.")
-        rim = counts == 1
-        where = place(
-            vertices[list(divmod(keys[rim if rim.any() else counts > 2][0], len(vertices)))].mean(
-                axis=0
-            )
-        )
-        if rim.any():
-            raise InputError(
-                f"The surface in {self.path} is not closed: {rim.sum()} edges have a triangle on "
-                f"one side only, one of them at {where}. Fill the holes, or export it as a solid."
-            )
-        raise InputError(
-            f"In {self.path}, {np.sum(counts > 2)} edges belong to more than two triangles, one of "
-            f"them at {where}. Remove inner walls, or unite the bodies before exporting them."
-        )
 
-    def _oriented(self, vertices: Floats, faces: Indices) -> Mesh:
-        """The mesh with outward normals. Counting crossings tells inside from outside."""
-        triangles = vertices[faces]
-        vectors = area_vectors(triangles)
-        longest = norms(triangles - np.roll(triangles, 1, axis=1)).max(axis=1)
-        sound = norms(vectors) > self.tolerance * longest  # a sliver has no normal to trust
-        step = super().tolerance * unit(vectors)
-        flipped = sound & self._tree.encloses(triangles.mean(axis=1) + step)
-        faces = np.where(flipped[:, None], faces[:, ::-1], faces)
-        normals = unit(np.where(flipped[:, None], -vectors, vectors))
-        hinges, second_start = hinges_of(faces)
-        starts, stops = vertices[hinges[:, 2]], vertices[hinges[:, 3]]
-        crossed = sound[hinges[:, :2]].all(axis=1) & (second_start != hinges[:, 3])
-        crossed |= self._tree.pierced_by(starts, stops)
-        if crossed.any():
-            raise InputError(
-                f"The surface in {self.path} passes through itself near "
-                f"{place((starts + stops)[crossed][0] / 2)}. Unite overlapping bodies before "
-                "exporting them, or export each to its own file and take their union."
-            )
-        if flipped.any():
-            fault = f"{flipped.sum()} of the {len(faces)} triangles in {self.path} were flipped"
-            if flipped.sum() == sound.sum():
+class Surface(Faceted):
+    """The inside of a closed surface in an STL or OBJ file. Inner shells are cavities.
+
+    Parameters
+    ----------
+    path : str or path
+        A file whose name ends in `.stl` or `.obj`. It may hold several bodies.
+    name : str, optional
+        The name of its part of the boundary.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> lines = ["v 0 0 0", "v 1 0 0", "v 0 2 0", "v 0 0 3"]
+    >>> lines += ["f 1 3 2", "f 1 2 4", "f 2 3 4", "f 3 1 4"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "corner.obj").write_text("\\n".join(lines))
+    ...     corner = Surface(pathlib.Path(folder, "corner.obj"))
+    >>> corner.volume
+    1.0
+    """
+
+    def __init__(self, path: str | PathLike[str], name: str = "") -> None:
+        self.path, self.name = Path(path), part_name(name)
+        super().__init__(_read(self.path), "", str(self.path))
+        if count := self._turned.sum():
+            fault = f"{count} of the {len(self._mesh.areas)} triangles in {self.path} were flipped"
+            if self._turned.all():
                 fault = f"The surface in {self.path} was inside out, with all triangles flipped"
-            warnings.warn(f"{fault}. They now face outward.", InputWarning, stacklevel=3)
-        # A sliver joins the face across its longest side, and takes its direction from others.
-        turn = ~sound[hinges[:, 0]]
-        hinges[turn, 2:] = np.column_stack([second_start, hinges[:, 2:].sum(1) - second_start])[
-            turn
-        ]
-        hinges[turn, :2] = hinges[turn, 1::-1]
-        lent = hinges[sound[hinges[:, 0]] & ~sound[hinges[:, 1]]]
-        lent = lent[np.argsort(norms(vertices[lent[:, 2]] - vertices[lent[:, 3]]))]
-        normals[lent[:, 1]] = normals[lent[:, 0]]
-        return Mesh(vertices, faces, normals, hinges[sound[hinges[:, 0]]])
+            warnings.warn(f"{fault}. They now face outward.", InputWarning, stacklevel=2)
 
 
 def _read(path: Path) -> Floats:
-    """The triangles (n, 3, 3) of a file."""
-    kind = path.suffix.lower().lstrip(".")
-    if kind not in ("stl", "obj"):
+    if path.suffix.lower() not in SURFACE_READERS:
         raise InputError(f"{path} is not named as a surface file. Use an .stl or .obj file.")
-    if not path.is_file():
-        raise InputError(f"There is no surface file {path}. Check the path.")
-    if (size := path.stat().st_size) > MAX_SURFACE_BYTES:
-        raise InputError(
-            f"{path} has {size / 1e6:,.0f} MB, and the limit for a surface is "
-            f"{MAX_SURFACE_BYTES / 1e6:,.0f} MB. Export it with fewer triangles, or as binary STL."
-        )
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from None
-    damaged = InputError(
-        f"{path} holds no readable triangles: it is damaged, or not an {kind.upper()} file. "
-        "Export it again."
-    )
-    try:
-        triangles = _parse(data, kind)
-    except Exception as error:  # the readers raise whatever a damaged file happens to cause
-        raise damaged from error
-    if triangles.shape[1:] != (3, 3) or not len(triangles):
-        raise damaged
+    require_file(path, "surface")
+    triangles = SURFACE_READERS[path.suffix.lower()](path)
+    if not len(triangles):
+        raise damaged(path, f"it holds no triangles, or is not an {path.suffix[1:].upper()} file")
     if not np.isfinite(triangles).all():
         raise InputError(f"Vertices in {path} hold NaN or infinity. Export the solid again.")
     return triangles
-
-
-def _parse(data: bytes, kind: str) -> Floats:
-    from io import BytesIO
-
-    import trimesh
-
-    if kind == "obj" or len(data) != 84 + 50 * int.from_bytes(data[80:84], "little"):
-        utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        text = data.decode("utf-16" if utf16 else "utf-8-sig", errors="ignore")
-        data = "\n".join(" ".join(line.split()) for line in text.splitlines()).encode() + b"\n"
-    mesh = trimesh.load(BytesIO(data), kind, force="mesh", process=False, skip_materials=True)
-    return np.array(mesh.triangles, np.float64)  # type: ignore[attr-defined]

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.geometry.boundary import norms, unit
 from drbfpu.geometry.curves.crossings import on_plane, pieces
 from drbfpu.geometry.curves.curve import MIDDLE, Arc, Segment
@@ -84,12 +85,17 @@ def _mesh_and_sphere(mesh: Flats, sphere: Sphere, tolerance: float) -> Iterator[
 def _meshes(few: Flats, many: Flats, tolerance: float) -> Iterator[Edge]:
     margin = np.array([[-tolerance], [tolerance]])
     own, boxes = few.boxes, many.boxes
+    twins = _twins(few, many, tolerance)
     reachable = _overlapping(boxes, _hull(own) + margin)
     boxes = boxes[reachable]
     for i in _overlapping(own, _hull(boxes) + margin) if len(boxes) else ():
         corners, normal = few.triangles[i], few.normals[i]
         near = reachable[_overlapping(boxes, own[i] + margin)]
+        # Between triangles that both have, as a mesh and its region do, no new edge arises.
+        near = near[~(twins[0][i] & twins[1][near])]
         near = near[norms(np.cross(normal, many.normals[near])) > 1e-6]
+        if not len(near):
+            continue
         others, normals = many.triangles[near] - corners[0], many.normals[near]
         lines = unit(np.cross(normal, normals))
         mine = np.broadcast_to(corners - corners[0], others.shape)
@@ -100,6 +106,15 @@ def _meshes(few: Flats, many: Flats, tolerance: float) -> Iterator[Edge]:
         for j in np.flatnonzero(stop > start + 4 * tolerance):
             ends = corners[0] + (first[j] + np.outer([start[j], stop[j]] - low[j], lines[j]))
             yield Edge(Segment(*ends), (Face(normal), Face(normals[j])))
+
+
+def _twins(a: Flats, b: Flats, tolerance: float) -> tuple[Mask, Mask]:
+    """The triangles of each that the other has too."""
+    keys = [np.hstack([f.triangles.mean(axis=1), *f.boxes.transpose(1, 0, 2)]) for f in (a, b)]
+    gaps, nearest = KDTree(keys[1]).query(keys[0], distance_upper_bound=tolerance)
+    found = np.isfinite(gaps)
+    found[found] = norms(np.cross(a.normals[found], b.normals[nearest[found]])) < 1e-6
+    return found, np.isin(np.arange(len(b.areas)), nearest[found])
 
 
 def _stretch(
