@@ -13,7 +13,7 @@ from drbfpu.geometry.cells.unmarked import REMEDY, enclosing_links
 from drbfpu.geometry.curves.corners import Cornered, with_corners
 from drbfpu.geometry.curves.crossings import pieces
 from drbfpu.geometry.curves.curve import Curve, Segment
-from drbfpu.geometry.curves.links import LinkedCurve, Links, as_plane
+from drbfpu.geometry.curves.links import LinkedCurve, Links, as_complex, as_plane
 from drbfpu.geometry.curves.outline import Loop, Side
 from drbfpu.geometry.nodes.nodes import Nodes
 
@@ -30,7 +30,7 @@ class CloudOutline:
                 f"{len(rim)} of the nodes have normals, too few to outline the domain near "
                 f"{place(nodes.points[nodes.points[:, 0].argmin()])}. {REMEDY}"
             )
-        points, tangents = nodes.points[rim] @ [1, 1j], nodes.normals[rim] @ [1j, -1]
+        points, tangents = as_complex(nodes.points[rim]), 1j * as_complex(nodes.normals[rim])
         unmarked = KDTree(nodes.points[~nodes.on_boundary], balanced_tree=False)
         cornered, parts = [], []
         for ring in rings(points, tangents, unmarked):

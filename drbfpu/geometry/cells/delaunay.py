@@ -116,7 +116,7 @@ def _insert_points(
                     flat, zeros = passed, zeros + 1
                 edge, passed = _next(edge), passed + 1
         if zeros > 1:
-            return new
+            return int(new)
         # Three triangles, each with one old side and the new point opposite it.
         bases, olds = (edge, used, used + 3), (edge, _next(edge), _next(_next(edge)))
         for k in range(1, 3):
@@ -148,7 +148,7 @@ def _find(edges: Indices, leaving: Indices, a: int, b: int) -> int:
     edge = np.int64(leaving[min(a, b)])
     while edges[_next(edge), _START] != max(a, b):
         edge = _next(np.int64(edges[edge, _TWIN]))
-    return edge
+    return int(edge)
 
 
 @njit(cache=True)

@@ -79,7 +79,7 @@ def _resolved(rims: list[Rim], points: Floats, nodes: KDTree | None) -> Floats:
     for _ in range(_ROUNDS):
         coarse = []
         for rim in rims:
-            steep = np.abs(rim.lifts(points)).max(axis=1) > _STEEPEST
+            steep = np.abs(rim.lifts(points)).max(axis=(1, 2)) > _STEEPEST
             if nodes is not None and rim.stretch.right != BEYOND:
                 a, middle, b = rim.bent(points, 2).transpose(1, 0, 2)
                 most = np.where(rim.segments.max(axis=1) < nodes.n, 3.0, 1.7)
@@ -120,15 +120,17 @@ def _overrun(mesh: Triangulation, labels: Indices, lifts: Floats, count: int) ->
     for end, other in enumerate((preceding, following)):
         slot = order[np.minimum(np.searchsorted(edges[order], other), len(edges) - 1)]
         # Two facets may meet in a cusp, where no angle is left.
-        taken = np.where(
-            edges[slot] == other, 0.95 * own[:, end] + own[slot, 1 - end], 1.2 * own[:, end]
-        )
-        overrun |= (own[:, end] > 1e-7) & (angles[end] < taken)
+        cusp = 0.95 * own[:, end, 0] + own[slot, 1 - end, 0]
+        highest = own[:, end].max(axis=1)
+        taken = np.where(edges[slot] == other, cusp, 1.2 * highest)
+        overrun |= (highest > 1e-7) & (angles[end] < taken)
     used = np.zeros(len(mesh.points), bool)
     used[mesh.corners[labels != BEYOND]] = used[count:] = True
-    astray = ~used[starts[preceding]] & (angles.sum(axis=0) < 1.5 * abs(own).sum(axis=1))
+    astray = ~used[starts[preceding]] & (
+        angles.sum(axis=0) < 1.5 * abs(own).max(axis=2).sum(axis=1)
+    )
     overrun = np.where(labels[edges // 3] == BEYOND, astray, overrun)
-    return overrun.reshape(2, -1).any(axis=0)
+    return np.logical_or(*overrun.reshape(2, -1))
 
 
 def _cells(mesh: Triangulation, labels: Indices, rims: list[Rim], segments: Indices) -> Cells:

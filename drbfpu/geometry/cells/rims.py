@@ -13,6 +13,8 @@ from drbfpu.geometry.curves.chains import Chain
 from drbfpu.geometry.curves.curve import Segment
 from drbfpu.geometry.nodes.nodes import Nodes
 
+_SECANTS = 5
+
 
 @dataclass
 class Rim:
@@ -49,15 +51,17 @@ class Rim:
         return bent
 
     def lifts(self, points: Floats) -> Floats:
-        """The angles by which the curve leaves each chord toward its left, at its two ends."""
+        """Angles to the left of each chord, at its two ends: of the tangent, then of secants."""
         if self.straight:
-            return np.zeros((len(self.points) - 1, 2))
+            return np.zeros((len(self.points) - 1, 2, _SECANTS + 1))
         inset = np.diff(self.positions)[:, None] * np.array([1e-6, 1 - 1e-6])
         places = (self.positions[:-1, None] + inset).ravel()
         tangents = self.chain.evaluate(places, lambda curve, t: curve.velocity(t)) @ [1, 1j]
-        chords = np.diff(points[self.points], axis=0) @ [1, 1j]
-        lifts = np.angle(tangents.reshape(-1, 2) * chords.conj()[:, None]) * [1, -1]
-        return np.where(chords[:, None] == 0, np.pi, lifts)
+        z = self.bent(points, _SECANTS + 1) @ [1, 1j]
+        secants = np.stack([z[:, 1:-1] - z[:, :1], z[:, -1:] - z[:, 1:-1]], axis=1)
+        chords = (z[:, -1] - z[:, 0])[:, None, None]
+        lifts = np.angle(np.dstack([tangents.reshape(-1, 2), secants]) * chords.conj())
+        return np.where(chords == 0, np.pi, lifts * [[1], [-1]])
 
     def halve(self, facets: Mask, first: int) -> Floats:
         """New points in the middle of the facets, numbered from `first`."""
@@ -83,7 +87,7 @@ def rims_of(nodes: Nodes, borders: Borders) -> tuple[list[Rim], Floats]:
     owners, positions = np.full(len(nodes), -1), np.zeros(len(nodes))
     for group, wanted in ((rim, outer), (inner, ~outer)):
         if wanted.any():
-            chosen = [(i, chains[i]) for i in np.flatnonzero(wanted)]
+            chosen = [(i, chains[i]) for i in np.flatnonzero(wanted).tolist()]
             owners[group], positions[group] = _locate(nodes, group, chosen, tolerance)
     owners[tips[~missing]] = -1
     placed = np.flatnonzero(owners >= 0)

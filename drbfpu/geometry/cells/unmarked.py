@@ -14,7 +14,7 @@ from drbfpu.geometry.curves.links import Links, as_plane
 from drbfpu.geometry.nodes.nodes import Nodes
 
 REMEDY = "Give every node on the boundary its outward normal."
-_DOUBT = 0.04  # how far, in half chords, a fitted curve may be from the true one
+_DOUBT = 0.04  # in half chords: how far a fitted curve may be off, and by its own bulge again
 
 
 def enclosing_links(loops: list[Cornered], unmarked: KDTree) -> list[Links]:
@@ -30,7 +30,8 @@ def enclosing_links(loops: list[Cornered], unmarked: KDTree) -> list[Links]:
         links, lengths = fits[i], abs(fits[i].halves)
         usual = lengths < 1.7 * np.maximum(np.roll(lengths, 1), np.roll(lengths, -1))
         lacking = heights / (1 - x * x)
-        missed = (abs(heights * links.halves[owners]) <= nearest[near]) & (lacking > -_DOUBT)
+        missed = abs(heights * links.halves[owners]) <= nearest[near]
+        missed &= lacking > -_DOUBT - abs(links.bends[owners])
         missed &= (lacking < 0) & (usual & ~loops[i].straight)[owners]
         bulges = np.zeros_like(links.shapes)
         np.minimum.at(bulges[:, 0], owners[missed], lacking[missed] - 1e-3)
@@ -56,6 +57,11 @@ def _require_marked(links: Links, owners: Indices, heights: Floats, unmarked: KD
     others = np.array([np.roll(lengths, k) for k in (-1, 1, -2, 2, -3, 3)])
     grazed = np.bincount(owners, abs(heights) < 2e-4, len(lengths)) > 1
     bare = grazed & (lengths > 2.5 * others[:2].max(axis=0))
+    # Where the steps are otherwise even, a row of nodes along a long link is the missing steps.
+    step = others[:2].mean(axis=0)
+    row = np.bincount(owners, abs(heights * links.halves[owners]) < 0.35 * step[owners], len(step))
+    even = others[:4].max(axis=0) < 1.3 * others[:4].min(axis=0)
+    bare |= even & (lengths > 1.8 * step) & (row > 0.5 * (lengths / step - 1))
     bare[owners[abs(heights) < 2e-7]] = True
     long = np.flatnonzero(lengths > 5 * others.max(axis=0))
     for ends in (links.starts, links.starts + 2 * links.halves):

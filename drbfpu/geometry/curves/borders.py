@@ -84,7 +84,7 @@ def _pieces(domain: Area, regions: Sequence[Area], tolerance: float) -> list[lis
     labels = np.full(len(probes), -1)
     for i, (_, contains) in reversed(list(enumerate(regions))):
         labels[contains(probes)] = i
-    inside = domain[1](probes).reshape(2, -1).all(axis=0)
+    inside = np.logical_and(*domain[1](probes).reshape(2, -1))
     rings: list[list[_Piece]] = [[] for _ in loops]
     for (i, n, side, piece), (left, right), within in zip(
         pieces, labels.reshape(2, -1).T.tolist(), inside, strict=True

@@ -66,7 +66,7 @@ def _kinked(leave: Floats, arrive: Floats, lengths: Floats, noise: float) -> Mas
             arrive - lengths * np.roll(leave / lengths, -1),
         ]
     )
-    sudden = abs(near - far)
+    sudden = np.where(abs(near) > abs(far), abs(near - far), 0)
     kinked |= ((sudden > max(noise, 0.1)) & (abs(runs_on) < 0.02 * sudden)).any(axis=0)
     for _ in range(2):
         kinked |= (turn > 0.85) & (np.roll(kinked, 1) | np.roll(kinked, -1))

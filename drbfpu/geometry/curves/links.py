@@ -25,10 +25,18 @@ def as_plane(z: Complexes) -> Floats:
     return np.column_stack([z.real, z.imag])
 
 
+def as_complex(points: Floats) -> Complexes:
+    return np.asarray(points @ [1, 1j], np.complex128)
+
+
 def link_angles(points: Complexes, tangents: Complexes) -> tuple[Floats, Floats, Floats]:
     """For each link of a loop: the turns from tangent to chord to tangent, and its length."""
     chords = np.roll(points, -1) - points
-    return np.angle(chords / tangents), np.angle(np.roll(tangents, -1) / chords), abs(chords)
+    return (
+        np.angle(chords / tangents),
+        np.angle(np.roll(tangents, -1) / chords),
+        np.hypot(*as_plane(chords).T),
+    )
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from drbfpu.geometry.boundary import first_within, unit
 from drbfpu.geometry.curves.crossings import CurveSet, split
 from drbfpu.geometry.curves.curve import ENDS, Curve
 from drbfpu.geometry.curves.outline import Loop, Side
+from drbfpu.geometry.curves.traced import Traced
 from drbfpu.geometry.shapes.combination import Combination
 
 # Not the middle, where symmetric shapes are most likely to touch.
@@ -21,28 +22,34 @@ class PlaneCombination(Combination):
     """A union, intersection or difference in the plane."""
 
     @cached_property
-    def _curves(self) -> list[tuple[Curve, int]]:
+    def _sides(self) -> list[tuple[Side, int]]:
         """The pieces of the leaves' outlines that bound the domain, each with its leaf."""
-        leaves = self.leaves()
         whole = [
-            (side.curve if leaf.sign > 0 else side.curve.piece(1, 0), i)
-            for i, leaf in enumerate(leaves)
+            (side.curve if leaf.sign > 0 else side.curve.piece(1, 0), side.part, i)
+            for i, leaf in enumerate(self.leaves())
             for loop in leaf.shape.loops()
             for side in loop
         ]
-        groups = [i for _, i in whole]
-        cut = split([curve for curve, _ in whole], groups, self.tolerance)
-        pieces = [(piece, i) for group, i in zip(cut, groups, strict=True) for piece in group]
+        cut = split([curve for curve, *_ in whole], [i for *_, i in whole], self.tolerance)
+        pieces = [
+            (Side(piece, part), i)
+            for group, (_, part, i) in zip(cut, whole, strict=True)
+            for piece in group
+        ]
         owners = self.owners(
-            np.concatenate([piece.at(_PROBE) for piece, _ in pieces]),
-            np.concatenate([piece.normal(_PROBE) for piece, _ in pieces]),
+            np.concatenate([side.curve.at(_PROBE) for side, _ in pieces]),
+            np.concatenate([side.curve.normal(_PROBE) for side, _ in pieces]),
         )
         return [piece for piece, owner in zip(pieces, owners, strict=True) if piece[1] == owner]
+
+    @property
+    def _curves(self) -> list[Curve]:
+        return [side.curve for side, _ in self._sides]
 
     @cached_property
     def _rings(self) -> list[list[int]]:
         """The curves of each loop, in order."""
-        curves = [curve for curve, _ in self._curves]
+        curves = self._curves
         ends = np.concatenate([curve.ends for curve in curves])
         joints = first_within(ends, 20 * self.tolerance).reshape(-1, 2)
         leaving = defaultdict(list)
@@ -65,19 +72,22 @@ class PlaneCombination(Combination):
 
     def loops(self) -> list[Loop]:
         leaves = self.leaves()
-        sides = [Side(curve, leaves[i].name) for curve, i in self._curves]
+        sides = [Side(side.curve, side.part or leaves[i].name) for side, i in self._sides]
         return [[sides[i] for i in ring] for ring in self._rings]
 
     def _extremes(self) -> Floats:
-        return np.reshape([curve.bounds for curve, _ in self._curves], (-1, 2))
+        return np.reshape([curve.bounds for curve in self._curves], (-1, 2))
 
     @cached_property
     def _area(self) -> float:
         """By Green's theorem, with Gauss's rule on each curve."""
-        t, weights = np.polynomial.legendre.leggauss(64)
-        t, total = (t + 1) / 2, 0.0
-        for curve, _ in self._curves:
-            total += weights @ ((curve.at(t) - self.bounds[0])[:, 0] * curve.velocity(t)[:, 1]) / 2
+        roots, weights = np.polynomial.legendre.leggauss(64)
+        total = 0.0
+        for curve in self._curves:
+            panels = 32 if isinstance(curve, Traced) else 1  # it may bend sharply in one place
+            t = (np.arange(panels)[:, None] + (roots + 1) / 2).ravel() / panels
+            values = (curve.at(t) - self.bounds[0])[:, 0] * curve.velocity(t)[:, 1]
+            total += np.tile(weights, panels) @ values / (2 * panels)
         return float(total)
 
     @property
@@ -86,11 +96,11 @@ class PlaneCombination(Combination):
 
     @property
     def boundary_measure(self) -> float:
-        return sum(curve.length for curve, _ in self._curves)
+        return sum(curve.length for curve in self._curves)
 
     @cached_property
     def _outline(self) -> CurveSet:
-        return CurveSet([curve for curve, _ in self._curves])
+        return CurveSet(self._curves)
 
     def _distance(self, points: Floats) -> Floats:
         return np.where(self._contains(points), -1, 1) * self._outline.distance(points)
