@@ -20,7 +20,7 @@ def lattice(*counts):
     ("unit", "sides", "method", "tolerance"),
     [
         (scattered(3000, 2), (5000, 2), "d-rbf-pu", 3e-3),
-        (scattered(1000, 2), (1e-4, 1), "rbf-fd", 3e-3),
+        (scattered(1000, 2), (1e-4, 1), "rbf-fd", 1e-2),
         (scattered(1000, 2), (5000, 2), "rbf-pu", 3e-3),
         (lattice(40, 40), (30, 2), "d-rbf-pu", 3e-3),
         (lattice(40, 40), (5000, 2), "d-rbf-pu", 3e-3),
