@@ -11,10 +11,10 @@ from drbfpu.cover.weights import partition
 WEIGHTS = ["smooth", "wendland-c2", "uniform", "nearest", "hybrid"]
 
 
-def dense_shares(weights, cover, points):
+def dense_shares(weights, cover, points, on_boundary=None):
     cloud = Cloud(points, points)
     members = within(cloud.tree, cover.centres, cover.radii)
-    shares = partition(weights, cover, members, cloud, points, points)
+    shares = partition(weights, cover, members, cloud, points, points, on_boundary=on_boundary)
     table = np.zeros((len(points), len(cover)))
     np.add.at(table, (shares.points, shares.patches), shares.weights)
     return table
@@ -40,6 +40,12 @@ def test_weights_follow_their_definition_and_sum_to_one(weights, dim):
     }[weights]
     shares = dense_shares(weights, cover, points)
     assert np.abs(shares.sum(axis=1) - 1).max() < 1e-14
+    assert np.abs(shares - expected / expected.sum(axis=1, keepdims=True)).max() < 1e-13
+    # Once the boundary points are known, the hybrid weight blends at them and nowhere else.
+    on_boundary = rng.random(len(points)) < 0.3
+    if weights == "hybrid":
+        expected = np.where(on_boundary[:, None], smooth, nearest)
+    shares = dense_shares(weights, cover, points, on_boundary)
     assert np.abs(shares - expected / expected.sum(axis=1, keepdims=True)).max() < 1e-13
 
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from drbfpu import Ball, Box, Disk, InputError, InputWarning, Nodes, generate_nodes, named_domain
@@ -64,16 +64,20 @@ def test_one_inward_part_or_node_is_turned(shape, scale, shift):
 
 @settings(derandomize=True, deadline=None, max_examples=16, database=None)
 @given(st.sampled_from(list(SHAPES)[1:]), st.sampled_from([0.1, 0.5, 0.9]), st.integers(0, 99))
+@example("curved slit", 0.5, 0)
+@example("cavity", 0.1, 0)
 def test_mixed_normals_are_repaired_or_refused(shape, share, seed):
     truth = cloud(shape)
     signs = np.where(np.random.default_rng(seed).random((len(truth), 1)) < share, -1, 1)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(record=True, action="always") as said:
             nodes = Nodes(truth.points, signs * truth.normals)
     except InputError as error:
-        assert "inward" in str(error)
+        # Corners and thin walls may leave the inside in doubt, and these shapes have neither.
+        assert "inward" in str(error) and shape not in ("curved slit", "cavity")
     else:
         assert np.abs(nodes.normals - truth.normals).max() < 1e-14
+        assert "turned around" in " ".join(str(warning.message) for warning in said)
 
 
 @pytest.mark.parametrize(("scale", "shift"), UNITS)

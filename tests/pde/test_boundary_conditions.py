@@ -31,8 +31,13 @@ def order(nodes_on, domain, boundary, method=None, counts=(250, 1000, 4000)):
 
 @pytest.mark.parametrize("domain", ["square", "L"])
 def test_neumann_sides_that_meet_at_a_corner_keep_the_order(nodes_on, domain):
-    boundary = [Dirichlet("exact", where="x < 1e-9 or y < 1e-9"), Neumann("exact")]
-    assert order(nodes_on, domain, boundary) >= 3
+    # Each side has its own data. "exact" would suit whichever normal a corner were given.
+    boundary = [
+        Dirichlet("exact", where="x < 1e-9 or y < 1e-9"),
+        Neumann("2*cos(2*x + 0.3)*exp(y)", where="nx > 0.5"),
+        Neumann("sin(2*x + 0.3)*exp(y) - 3*sin(3*y)"),
+    ]
+    assert order(nodes_on, domain, boundary, Method(recipe="robust")) >= 3
 
 
 def test_pure_neumann_on_the_disk_keeps_the_order(nodes_on):

@@ -93,13 +93,12 @@ def test_steep_grading_keeps_the_accuracy(domain, slope, seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_grading_too_steep_to_solve_on_is_reported(seed):
-    problem, exact = graded("disk", 0.7, seed)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", drbfpu.InputWarning)
-        try:
-            assert np.abs(problem.solve().values - exact).max() < 0.01
-        except (drbfpu.InputWarning, drbfpu.NumericalError) as report:
-            assert "steeply graded" in str(report)
+    problem, _ = graded("disk", 0.7, seed)
+    with (
+        warnings.catch_warnings(action="error", category=drbfpu.InputWarning),
+        pytest.raises((drbfpu.InputWarning, drbfpu.NumericalError), match="steeply graded"),
+    ):
+        problem.solve(drbfpu.Method(recipe="robust"))
 
 
 def test_scattered_nodes_do_not_pass_for_graded():
