@@ -11,7 +11,7 @@ from typing import Any
 
 import drbfpu
 
-NUMERICAL_PACKAGES = ("numpy", "scipy", "numba", "pyamg", "shapely", "trimesh")
+NUMERICAL_PACKAGES = ("numpy", "scipy", "numba", "pyamg", "shapely", "meshio", "modepy")
 
 
 @cache
