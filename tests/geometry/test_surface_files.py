@@ -11,7 +11,7 @@ pytestmark = pytest.mark.filterwarnings("error::drbfpu.errors.InputWarning")
 
 def prism(rng, shift=0.0):
     """A turned prism on a concave polygon: vertices, polygons, triangles and volume."""
-    n = rng.integers(5, 12)
+    n = rng.integers(4, 12)
     angles = 2 * np.pi * (np.arange(n) + rng.uniform(0, 0.5, n)) / n
     radii = np.where(np.arange(n) % 2, rng.uniform(0.1, 0.3, n), 1)
     x, y, height = radii * np.cos(angles), radii * np.sin(angles), rng.uniform(0.2, 1)
@@ -115,6 +115,16 @@ def test_random_solids_read_back_with_their_volume(load, name):
         a, b, c = np.concatenate(loose(bodies)).transpose(1, 0, 2)
         area = np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
         assert solid.boundary_measure == pytest.approx(area, rel=1e-5)
+
+
+@pytest.mark.parametrize("first", range(4))
+def test_a_dart_is_cut_at_its_reflex_corner(load, first):
+    dart = np.roll([(0, 0), (2, 1), (4, 0), (2, 3)], first, axis=0)
+    vertices = np.vstack([np.column_stack([dart, np.zeros(4)]), [2, 2, 3]])
+    faces = [[3, 2, 1, 0], *([i, (i + 1) % 4, 4] for i in range(4))]
+    solid = load(obj([(vertices, faces)]), "a.obj")
+    assert solid.volume == pytest.approx(4)
+    assert solid.distance([[2, 0.5, 0]]) > 0.3
 
 
 def test_a_file_cut_off_inside_a_body_is_refused(load):

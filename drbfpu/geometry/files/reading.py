@@ -47,13 +47,14 @@ def number(word: str) -> float:
 
 def triangulated(vertices: Floats, polygons: Sequence[Sequence[int]]) -> Indices:
     """Triangles that cover the polygons, which may be concave."""
-    triangles: list[Sequence[int]] = []
-    for polygon in polygons:
-        if len(polygon) == 3:
-            triangles.append(polygon)
-        else:
-            triangles += [[polygon[i] for i in ear] for ear in _ears(vertices[list(polygon)])]
-    return np.array(triangles, np.int64).reshape(-1, 3)
+    triangles = np.reshape([polygon for polygon in polygons if len(polygon) == 3], (-1, 3))
+    quads = np.array([p for p in polygons if len(p) == 4], np.int64).reshape(-1, 4)
+    # A concave quadrilateral must be cut along the diagonal from its reflex corner.
+    a, b, c, d = vertices[quads].transpose(1, 0, 2)
+    folded = np.einsum("ij,ij->i", np.cross(b - a, c - a), np.cross(c - a, d - a)) < 0
+    quads[folded] = np.roll(quads[folded], 1, axis=1)
+    ears = [np.asarray(p)[_ears(vertices[list(p)])] for p in polygons if len(p) > 4]
+    return np.vstack([triangles, quads[:, :3], quads[:, [2, 3, 0]], *ears]).astype(np.int64)
 
 
 def _ears(corners: Floats) -> list[tuple[int, int, int]]:
@@ -80,4 +81,4 @@ def _ears(corners: Floats) -> list[tuple[int, int, int]]:
         k = next((k for k in [*range(1, len(left)), 0] if is_ear(k)), 1)
         ears.append((left[k - 1], left[k], left[(k + 1) % len(left)]))
         del left[k]
-    return [*ears, (left[1], left[2], left[0])]
+    return [*ears, (left[0], left[1], left[2])]

@@ -42,9 +42,28 @@ _DIFFERENCE = Operation("difference", np.greater, -1)
 
 
 class Domain(ABC):
-    """A bounded region of the plane or of space. Combine domains with `|`, `&` and `-`."""
+    """A bounded region of the plane or of space: any shape, or a combination of shapes.
 
-    bounds: Floats  # (2, dim): the lowest and the highest corner of a box around the domain
+    `a | b` is the union, `a & b` the intersection and `a - b` the difference.
+
+    Attributes
+    ----------
+    bounds : array of shape (2, dim)
+        The lowest and the highest corner of a box around the domain.
+    name : str
+        The name of those parts of its boundary that have none of their own.
+
+    Examples
+    --------
+    >>> from drbfpu import Box, Disk
+    >>> plate = Box((0, 0), (4, 2)) - Disk((1, 1), 0.5, name="hole")
+    >>> plate.contains([[1, 1], [3, 1]]).tolist()
+    [False, True]
+    >>> plate.distance([[1, 1], [3, 1]]).tolist()
+    [0.5, -1.0]
+    """
+
+    bounds: Floats
     name: str = ""
     # What the operators build in each dimension. Those are domains too, so the package sets this.
     combinations: ClassVar[dict[int, Callable[[Operation, "Domain", "Domain"], "Domain"]]] = {}
@@ -74,11 +93,21 @@ class Domain(ABC):
         """The area of the boundary; in the plane, its length."""
 
     def contains(self, points: ArrayLike) -> Mask:
-        """Which points are inside. Points on the boundary may fall either way."""
+        """Which points are inside. Points on the boundary may fall either way.
+
+        Parameters
+        ----------
+        points : array of shape (n, dim)
+        """
         return self._contains(as_points(points, "points", self.dim))
 
     def distance(self, points: ArrayLike) -> Floats:
-        """The distance to the boundary, negative inside."""
+        """The distance to the boundary, negative inside.
+
+        Parameters
+        ----------
+        points : array of shape (n, dim)
+        """
         return self._distance(as_points(points, "points", self.dim))
 
     def boundary(self, spacing: Spacing, *, even: bool = False) -> Boundary:

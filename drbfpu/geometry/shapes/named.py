@@ -130,6 +130,16 @@ DOMAIN_NAMES = tuple(_DOMAINS)
 
 
 def named_domain(name: str) -> Domain:
-    """One of the paper's domains: square, disk, star, ball or bumpy-ball."""
+    """One of the paper's five domains.
+
+    Parameters
+    ----------
+    name : {"square", "disk", "star", "ball", "bumpy-ball"}
+
+    Examples
+    --------
+    >>> named_domain("square").bounds.tolist()
+    [[0.0, 0.0], [1.0, 1.0]]
+    """
     require_choice("domain", name, DOMAIN_NAMES)
     return _DOMAINS[name]()

@@ -45,7 +45,20 @@ class _Round(Domain):
 
 
 class Disk(_Round):
-    """A disk in the plane. `name` names its part of the boundary."""
+    """A disk in the plane.
+
+    Parameters
+    ----------
+    centre : pair of floats
+    radius : float
+    name : str, optional
+        The name of its part of the boundary.
+
+    Examples
+    --------
+    >>> Disk((1, 0), 2).distance([[1, 0], [4, 0]]).tolist()
+    [-2.0, 1.0]
+    """
 
     def __init__(self, centre: ArrayLike = (0, 0), radius: float = 1, name: str = "") -> None:
         super().__init__(centre, radius, name, 2)
@@ -55,7 +68,20 @@ class Disk(_Round):
 
 
 class Ball(_Round):
-    """A ball in space. `name` names its part of the boundary."""
+    """A ball in space.
+
+    Parameters
+    ----------
+    centre : sequence of 3 floats
+    radius : float
+    name : str, optional
+        The name of its part of the boundary.
+
+    Examples
+    --------
+    >>> round(Ball((0, 0, 0), 1).volume, 4)
+    4.1888
+    """
 
     def __init__(self, centre: ArrayLike = (0, 0, 0), radius: float = 1, name: str = "") -> None:
         super().__init__(centre, radius, name, 3)
@@ -76,7 +102,20 @@ class Ball(_Round):
 
 
 class Box(Domain):
-    """A rectangle or a cuboid along the axes, from its lowest to its highest corner."""
+    """A rectangle or a cuboid along the axes.
+
+    Parameters
+    ----------
+    min, max : sequence of 2 or 3 floats
+        Its lowest and its highest corner.
+    name : str, optional
+        The name of its part of the boundary.
+
+    Examples
+    --------
+    >>> Box((0, 0, 0), (4, 2, 1)).volume
+    8.0
+    """
 
     def __init__(self, min: ArrayLike, max: ArrayLike, name: str = "") -> None:
         low = as_point(min, "min of the box", (2, 3))
@@ -132,7 +171,20 @@ class Box(Domain):
 
 
 class Polygon(Domain):
-    """A simple polygon, from its vertices in order, clockwise or counterclockwise."""
+    """A polygon that neither crosses nor touches itself.
+
+    Parameters
+    ----------
+    vertices : array of shape (n, 2)
+        In order around it, clockwise or counterclockwise.
+    name : str, optional
+        The name of its part of the boundary.
+
+    Examples
+    --------
+    >>> Polygon([(0, 0), (4, 0), (0, 3)]).boundary_measure
+    12.0
+    """
 
     def __init__(self, vertices: ArrayLike, name: str = "") -> None:
         import shapely
