@@ -171,6 +171,19 @@ def test_other_formats_holes_and_numbered_groups(load, name):
     assert sum(side.curve.length for side in sides if side.part == "4") == 3
 
 
+def test_a_pyramid_on_a_wedge_of_fifteen_nodes(load):
+    corners = np.vstack([CUBE[[0, 1, 2, 4, 5, 6]], [0.5, -3, 0.5]])
+    pairs = [[int(i) for i in word] for word in KINDS["wedge"][2].split()[:9]]
+    points = np.vstack([corners, corners[pairs].mean(axis=1)])
+    nodes = "".join(f"{i} {x} {y} {z}\n" for i, (x, y, z) in enumerate(points, 1))
+    wedge = " ".join(map(str, [*range(1, 7), *range(8, 17)]))
+    mesh = load(
+        f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n16\n{nodes}$EndNodes\n"
+        f"$Elements\n2\n1 18 2 1 1 {wedge}\n2 7 2 2 2 1 2 5 4 7\n$EndElements\n"
+    )
+    assert [s.volume for s in (mesh, mesh.region(1), mesh.region(2))] == pytest.approx([1.5, 0.5, 1])
+
+
 def test_a_closed_surface_mesh_is_a_solid(load):
     faces = [[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]]
     assert load(meshio.Mesh(2 * CUBE, {"quad": faces}), "a.vtu").volume == pytest.approx(8)

@@ -80,6 +80,8 @@ def _loaded(path: Path) -> Any:
             "as .msh or .vtu."
         )
     require_file(path, "mesh")
+    # meshio 5.3 reads these two kinds, and then misses them in its own table.
+    getattr(meshio._mesh, "topological_dimension", {}).update(wedge15=3, pyramid13=3)
     # meshio prints its complaints, and exits if no reader takes the file.
     said = io.StringIO()
     try:
@@ -97,10 +99,11 @@ def _loaded(path: Path) -> Any:
     except (Exception, SystemExit) as error:  # whatever a damaged file happens to cause
         if "gmsh:physical" in str(error):
             raise InputError(
-                f"Only some elements of {path} are in a physical group, which cannot be read in "
-                "this format. Save it without 'Save all elements', or in format 2.2."
+                f"Only some elements of {path} are in a physical group, which cannot be "
+                "read. Save it without 'Save all elements'."
             ) from None
-        raise damaged(path, "it is cut off, or not in the format that its name says") from error
+        detail = f" ({error})" if isinstance(error, RuntimeError) else ""
+        raise damaged(path, f"it is cut off, or not in a form that meshio reads{detail}") from error
     if "not closed" in said.getvalue():
         raise damaged(path, "it is cut off")
     return mesh

@@ -1,5 +1,6 @@
 """The boundary of a mesh or of a group of its cells, with the names of its boundary groups."""
 
+import re
 import warnings
 from collections import defaultdict
 from dataclasses import replace
@@ -22,6 +23,8 @@ from drbfpu.geometry.files.meshes import DIMENSIONS, Block, read_mesh
 
 # About as many flat triangles stand for the curved sides of second-order solids.
 _TRIANGLES = 40_000
+# Gmsh adds a set for each curve and surface to an Abaqus file; they yield to the user's groups.
+_ENTITY = re.compile(r"(Line|Surface)\d+")
 
 
 class Skins:
@@ -62,7 +65,7 @@ class Skins:
             if len(nodes) < len(self._points):
                 self._parts[self._numbers[outer][held]] = name
         # Of two groups that hold a side, the smaller says more.
-        for name in sorted(groups, key=lambda name: -len(groups[name])):
+        for name in sorted(groups, key=lambda name: (not _ENTITY.fullmatch(name), -len(groups[name]))):
             self._parts[groups[name]] = name
         self._steps = self._curved_steps(int(outer.sum()), 1e-7 * extent.max())
 
