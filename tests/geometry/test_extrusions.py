@@ -7,6 +7,8 @@ from scipy.spatial.transform import Rotation
 from scipy.special import ellipe
 
 from drbfpu import Ball, Box, Disk, InputError, Polygon, named_domain
+from drbfpu.geometry.curves.approaches import approaches
+from drbfpu.geometry.curves.curve import Segment
 from drbfpu.geometry.shapes.ellipse import Ellipse
 from drbfpu.geometry.shapes.extrusion import Cylinder, Extrusion
 from drbfpu.io.document import read_document
@@ -135,6 +137,15 @@ def test_sections_lie_on_both_shapes_and_leave_no_gap(seed):
     lines = low + z.reshape(-1, 1) * (high - low)
     entering = np.diff(body.contains(lines).reshape(t.shape), axis=0).ravel()
     assert KDTree(seam).query(lines[: len(entering)][entering])[0].max() < 0.17
+
+
+def test_a_point_of_contact_is_found_to_rounding():
+    ellipse = Ellipse((0.3, 0.1), (2, 1)).loops()[0][0].curve
+    for angle in np.random.default_rng(0).uniform(0, 2 * PI, 10):
+        point = np.array([0.3 + 2 * np.cos(angle), 0.1 + np.sin(angle)])
+        tangent = np.array([-2 * np.sin(angle), np.cos(angle)])
+        found = approaches(ellipse, Segment(point - tangent, point + 0.7 * tangent), 1e-10)
+        assert found == pytest.approx(point[None], abs=1e-11)
 
 
 def test_an_extrusion_carries_names_to_its_walls():

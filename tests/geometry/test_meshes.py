@@ -181,7 +181,9 @@ def test_a_pyramid_on_a_wedge_of_fifteen_nodes(load):
         f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n16\n{nodes}$EndNodes\n"
         f"$Elements\n2\n1 18 2 1 1 {wedge}\n2 7 2 2 2 1 2 5 4 7\n$EndElements\n"
     )
-    assert [s.volume for s in (mesh, mesh.region(1), mesh.region(2))] == pytest.approx([1.5, 0.5, 1])
+    assert [s.volume for s in (mesh, mesh.region(1), mesh.region(2))] == pytest.approx(
+        [1.5, 0.5, 1]
+    )
 
 
 def test_a_closed_surface_mesh_is_a_solid(load):

@@ -67,7 +67,7 @@ def read_mesh(path: Path) -> MeshFile:
         )
     if not np.isfinite(points).all():
         raise InputError(f"Nodes in {path} hold NaN or infinity. Export the mesh again.")
-    named = {name: np.asarray(rows, np.int64) for name, rows in mesh.point_sets.items()}
+    named: dict[str, Indices] = {k: np.asarray(v, np.int64) for k, v in mesh.point_sets.items()}
     return MeshFile(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), blocks, named)
 
 

@@ -65,7 +65,9 @@ class Skins:
             if len(nodes) < len(self._points):
                 self._parts[self._numbers[outer][held]] = name
         # Of two groups that hold a side, the smaller says more.
-        for name in sorted(groups, key=lambda name: (not _ENTITY.fullmatch(name), -len(groups[name]))):
+        for name in sorted(
+            groups, key=lambda name: (not _ENTITY.fullmatch(name), -len(groups[name]))
+        ):
             self._parts[groups[name]] = name
         self._steps = self._curved_steps(int(outer.sum()), 1e-7 * extent.max())
 

@@ -105,7 +105,8 @@ def _merged(sides: Floats, parts: Names, tolerance: float) -> Iterator[Side]:
     """A loop in which sides with one name on one line or circle are one curve."""
     first = 0
     while first < len(sides):
-        curve, last = _through(*sides[first], tolerance), first + 1
+        start, middle, stop = sides[first]
+        curve, last = _through(start, middle, stop, tolerance), first + 1
         while last < len(sides) and parts[last] == parts[first]:
             points = sides[first : last + 1].reshape(-1, 2)
             longer = _through(points[0], points[len(points) // 2], points[-1], tolerance)

@@ -91,7 +91,7 @@ def _stitched(vertices: Floats, rows: Indices, width: float) -> Indices:
         nearby = KDTree(vertices[loose]).query_ball_point((starts + stops) / 2, lengths / 2)
         fans: dict[int, list[list[int]]] = {}
         for side, start, stop, found in zip(open_sides, starts, stops, nearby, strict=True):
-            face, k = divmod(side, 3)
+            face, k = divmod(int(side), 3)
             if len(found) and face not in fans:
                 (a, b, c), near = np.roll(rows[face, :3], -k), loose[found]
                 reach, step = vertices[near] - start, stop - start
