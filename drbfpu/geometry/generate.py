@@ -70,7 +70,7 @@ def generate_nodes(
             h, boundary, interior = _plain(domain, expected, given, kind, seed)
         else:
             h, boundary, interior = _fitted(domain, expected, given, seed, regions)
-        if not len(interior):
+        if not len(interior) and (domain.dim == 2 or kind in _INTERIORS):  # a sheet has two faces
             raise InputError(
                 "No node fits inside the domain: it is nowhere as thick as the spacing. "
                 "Use more nodes, or a smaller spacing."
@@ -112,14 +112,13 @@ def _fitted(
     domain: Domain, count: float, spacing: Spacing | None, seed: int, regions: Sequence[Domain]
 ) -> tuple[Spacing, Boundary, Floats]:
     from drbfpu.geometry.nodes.plane_fitting import PlaneFitting  # loads Numba
+    from drbfpu.geometry.nodes.solid_fitting import SolidFitting
 
-    if domain.dim == 3:
-        return _plain(domain, count, spacing, "poisson-disk", seed)
-    fitting = PlaneFitting(domain, regions)
+    fitting = (PlaneFitting if domain.dim == 2 else SolidFitting)(domain, regions)
     h = fitting.spacing_for(count) if spacing is None else fitting.refined(spacing, count)
     if spacing is not None:
         return h, *fitting.nodes(h, seed)
-    if not callable(h) and not fitting.borders.interfaces:
+    if not callable(h) and fitting.plain:
         return _plain(domain, count, None, "poisson-disk", seed)
     return _scale_to_count(partial(fitting.nodes, seed=seed), h, count, domain.dim)
 

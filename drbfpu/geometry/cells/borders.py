@@ -1,22 +1,24 @@
 """The surfaces that the cells of a solid must follow: its boundary and its regions' borders."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
-from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.arrays import Floats, Indices
 from drbfpu.geometry.boundary import norms
-from drbfpu.geometry.cells.partition import Partition, zones_of
+from drbfpu.geometry.cells.partition import Partition
 from drbfpu.geometry.shapes.combination import Combination
 from drbfpu.geometry.shapes.domain import Domain
-from drbfpu.geometry.shapes.surface import Surface
-from drbfpu.geometry.surfaces.shells import Mesh, RadialShell, Sphere
+from drbfpu.geometry.shapes.primitives import Box
+from drbfpu.geometry.surfaces.shells import Mesh, RadialShell
 from drbfpu.geometry.surfaces.triangle_tree import TriangleTree
 
 # Within one facet, a face's normals stay within 45° of that in the middle.
 ALIKE = 0.7
+# The two sides of a wall are parallel to within 25°.
+_PARALLEL = 0.9
 
 
 def dots(a: Floats, b: Floats) -> Floats:
@@ -36,15 +38,31 @@ class Feet:
 class Borders:
     """Space is cut into zones: the regions in their order, the rest of the domain, the outside."""
 
-    def __init__(self, domain: Domain, regions: Sequence[Domain]) -> None:
-        self.domain, self.regions, self.outside = domain, regions, len(regions) + 1
-        self.whole = Partition(domain, regions) if regions else domain
-        self._simple = not isinstance(self.whole, Combination)
-        self.shapes = [domain] if self._simple else [leaf.shape for leaf in self.whole.leaves()]
-        self.tolerance = 20 * self.whole.tolerance
+    def __init__(self, domain: Domain, *regions: Domain) -> None:
+        self.domain, self.outside = domain, len(regions) + 1
+        self.whole = whole = Partition.of(domain, regions)
+        self.tolerance = 20 * whole.tolerance
+        self._simple = not isinstance(whole, Combination)
+        self._shapes = [whole] if self._simple else [leaf.shape for leaf in whole.leaves()]
+        shells = enumerate(shape.shell() for shape in self._shapes)
+        # A box answers for itself.
+        self.meshes = {
+            i: (shell, TriangleTree(shell.triangles, shell.normals))
+            for i, shell in shells
+            if isinstance(shell, Mesh) and not isinstance(self._shapes[i], Box)
+        }
 
     def zones(self, points: Floats) -> Indices:
-        return zones_of(self.domain, self.regions, points)
+        if isinstance(self.whole, Partition):
+            return self.whole.zones(points)
+        return np.where(self.domain.contains(points), 0, 1)
+
+    def beside(self, points: Floats, normals: Floats) -> Indices:
+        """The zones just behind and just ahead of points on the shapes' surfaces."""
+        if self._simple:
+            return np.tile([0, 1], (len(points), 1))
+        step = self.tolerance / 4 * normals
+        return self.zones(np.vstack([points - step, points + step])).reshape(2, -1).T
 
     def feet(
         self, points: Floats, reach: Floats, facing: Floats | None = None, hidden: bool = False
@@ -53,28 +71,28 @@ class Borders:
 
         With `hidden`, all of each shape's surface counts, either way up, and zones are not found.
         """
-        best = Feet(
-            points.copy(), np.zeros_like(points), reach.copy(), np.zeros((len(points), 2), int)
-        )
-        for i, shape in enumerate(self.shapes):
-            near = np.flatnonzero(norms(points - np.clip(points, *shape.bounds)) < best.gaps)
-            asked, wanted = points[near], None if facing is None else facing[near]
-            for feet, normals in (
-                self._faces(i, asked, best.gaps[near], wanted) if len(near) else ()
-            ):
-                gaps = norms(feet - asked)
-                closer = gaps < best.gaps[near]
-                cosines = np.ones(len(near)) if wanted is None else dots(normals, wanted)
-                rows = np.flatnonzero(closer & (np.abs(cosines) > ALIKE))
-                signs = np.sign(cosines[rows])
-                if not hidden:
-                    zones = self._beside(feet[rows], normals[rows])
-                    signs = np.sign(zones[:, 1] - zones[:, 0])
-                    real = signs != 0 if wanted is None else signs * cosines[rows] > 0
-                    rows, signs = rows[real], signs[real]
-                    best.zones[near[rows]] = np.sort(zones[real], axis=1)
-                best.points[near[rows]], best.gaps[near[rows]] = feet[rows], gaps[rows]
-                best.normals[near[rows]] = signs[:, None] * normals[rows]
+        best = _unfound(points, reach)
+        for rows, feet, normals in self._offers(points, best.gaps, facing, ALIKE, self._simple):
+            signs = np.ones(len(rows)) if facing is None else np.sign(dots(normals, facing[rows]))
+            zones = np.tile([0, 1], (len(rows), 1))
+            if not hidden:
+                normals = signs[:, None] * normals
+                zones = self.beside(feet, normals)
+                signs = np.sign(zones[:, 1] - zones[:, 0])
+                signs = signs if facing is None else np.maximum(signs, 0)
+            _take(best, points, rows, feet, signs[:, None] * normals, zones)
+        best.gaps[~best.normals.any(axis=1)] = np.inf
+        return best
+
+    def across(self, points: Floats, reach: Floats, directions: Floats) -> Feet:
+        """From points on a border, the next one in each direction that is parallel to it."""
+        best = _unfound(points, reach)
+        for rows, feet, normals in self._offers(points, best.gaps, directions, _PARALLEL, False):
+            steps = feet - points[rows]
+            ahead = dots(steps, directions[rows]) > _PARALLEL * norms(steps) + self.tolerance
+            rows, feet, normals = rows[ahead], feet[ahead], normals[ahead]
+            zones = self.beside(feet, normals)
+            _take(best, points, rows, feet, np.sign(np.diff(zones)) * normals, zones)
         best.gaps[~best.normals.any(axis=1)] = np.inf
         return best
 
@@ -85,58 +103,51 @@ class Borders:
         feet.points[lost] = self.feet(points[lost], reach[lost], facing[lost], hidden=True).points
         return feet.points
 
-    def on_one_face(self, corners: Floats, feet: Feet) -> tuple[Mask, Mask]:
-        """Which simplices have all corners on the face below their middle; which are plane too."""
-        steps = corners - feet.points[:, None]
-        heights, lengths = np.abs(dots(steps, feet.normals[:, None])), norms(steps)
-        found = np.isfinite(feet.gaps)
-        plane = found & (heights.max(axis=1) < self.tolerance)
-        rows = np.flatnonzero(
-            found & ~plane & (heights < 0.5 * lengths + self.tolerance).all(axis=1)
-        )
-        order, turns = np.argsort(-heights, axis=1), np.zeros(len(corners))
-        misfits = np.zeros(len(corners))
-        for k in order.T:
-            reach, middle = np.full(len(rows), self.tolerance), feet.normals[rows]
-            own = self.feet(corners[rows, k[rows]], reach, middle, hidden=True)
-            turns[rows] = np.maximum(turns[rows], norms(own.normals - middle))
-            # The chord of a smooth face lies between the tangent planes at its ends.
-            rise = np.abs(dots(steps[rows, k[rows]], own.normals + middle)) / 2 - self.tolerance
-            misfits[rows] = np.maximum(misfits[rows], rise / (lengths[rows, k[rows]] + 1e-300))
-            rows = rows[np.isfinite(own.gaps)]
-            if not self._meshes:
-                rows = rows[turns[rows] > 0]
-        lying = plane.copy()
-        lying[rows] = misfits[rows] <= 0.75 * turns[rows]
-        return lying, plane
-
-    def _beside(self, points: Floats, normals: Floats) -> Indices:
-        if self._simple:
-            return np.tile([0, 1], (len(points), 1))
-        step = self.tolerance / 4 * normals
-        return self.zones(np.vstack([points - step, points + step])).reshape(2, -1).T
+    def _offers(
+        self, points: Floats, reach: Floats, facing: Floats | None, cosine: float, one_way: bool
+    ) -> Iterator[tuple[Indices, Floats, Floats]]:
+        """Face by face: the points with a foot on it, within a reach that may shrink meanwhile."""
+        for i, shape in enumerate(self._shapes):
+            near = np.flatnonzero(norms(points - np.clip(points, *shape.bounds)) < reach)
+            asked, wanted = points[near], None if facing is None else facing[near] / cosine
+            faces = self._faces(i, asked, reach[near], wanted, one_way) if len(near) else ()
+            for feet, normals in faces:
+                rows = np.flatnonzero(norms(feet - asked) < reach[near])
+                if wanted is not None:
+                    rows = rows[np.abs(dots(normals[rows], wanted[rows])) > 1]
+                if len(rows):
+                    yield near[rows], feet[rows], normals[rows]
 
     def _faces(
-        self, i: int, points: Floats, reach: Floats, facing: Floats | None
+        self, i: int, points: Floats, reach: Floats, wanted: Floats | None, one_way: bool
     ) -> Iterator[tuple[Floats, Floats]]:
-        shell = self.shapes[i].shell()
-        if i in self._meshes:
-            tree, normals = self._meshes[i]
-            for sign in (1,) if facing is None or self._simple else (1, -1):
-                wanted = None if facing is None else sign / ALIKE * facing
-                offsets, triangles = tree.nearest(points, reach, wanted)
+        if i in self.meshes:
+            mesh, tree = self.meshes[i]
+            for facing in [wanted] if wanted is None or one_way else [wanted, -wanted]:
+                offsets, triangles = tree.nearest(points, reach, facing)
                 offsets[triangles < 0] = np.inf
-                yield points + offsets, normals[triangles]
-        elif isinstance(shell, RadialShell) and not isinstance(shell, Sphere):
-            yield shell.project(points - shell.centre)
+                yield points + offsets, mesh.normals[triangles]
+        elif isinstance(shell := self._shapes[i].shell(), RadialShell):
+            rays = points - shell.centre
+            rays[~rays.any(axis=1)] = 1.0
+            yield shell.project(rays)
         else:
-            yield from self.shapes[i].feet(points)
+            yield from self._shapes[i].feet(points)
 
-    @cached_property
-    def _meshes(self) -> dict[int, tuple[TriangleTree, Floats]]:
-        shells = {i: s.shell() for i, s in enumerate(self.shapes) if isinstance(s, Surface)}
-        return {
-            i: (TriangleTree(shell.triangles, shell.normals), shell.normals)
-            for i, shell in shells.items()
-            if isinstance(shell, Mesh)
-        }
+
+# The nodes and their cells ask for the same, and so does each round of refinement.
+borders_of = lru_cache(maxsize=1)(Borders)
+
+
+def _unfound(points: Floats, reach: Floats) -> Feet:
+    return Feet(points.copy(), np.zeros_like(points), reach.copy(), np.zeros((len(points), 2), int))
+
+
+def _take(
+    best: Feet, points: Floats, rows: Indices, feet: Floats, normals: Floats, zones: Indices
+) -> None:
+    """Record the feet that have a normal."""
+    real = normals.any(axis=1)
+    rows, feet = rows[real], feet[real]
+    best.points[rows], best.gaps[rows] = feet, norms(feet - points[rows])
+    best.normals[rows], best.zones[rows] = normals[real], np.sort(zones[real], axis=1)

@@ -9,6 +9,7 @@ from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.geometry.boundary import norms, unit
 from drbfpu.geometry.cells.borders import Borders, dots
 from drbfpu.geometry.cells.segments import Segments, edge_keys
+from drbfpu.geometry.cells.tangents import Tangents
 from drbfpu.geometry.cells.tetrahedra import EDGES, FAR, FRESH, SEEN, SIDES, UNUSED, Tetrahedra
 from drbfpu.geometry.surfaces.shells import area_vectors
 
@@ -44,8 +45,22 @@ class Conforming:
         self.spacings = np.concatenate([np.full(FAR, np.inf), gaps[:, 1]])
         self.zones, self._kinds = np.zeros(0, np.int16), np.zeros((0, 4), np.int8)
         self.segments = Segments(borders.whole.edges(), borders.tolerance)
+        self._tangents = Tangents(borders)
         on = np.flatnonzero(homes == ON_BORDER)
         self._add(self.segments.attach(points[on], FAR + on, len(self.homes)))
+
+    def seed(self) -> None:
+        """Put points on interfaces that the nodes were made without, lest a region be missed."""
+        places = self.borders.whole.boundary(self._spacing, even=True)
+        gaps = KDTree(self.mesh.points[self.homes == ON_BORDER]).query(places.points)[0]
+        free = gaps > 0.6 * np.minimum(self._spacing(places.points), places.limits)
+        free &= self.borders.beside(places.points, places.normals)[:, 1] < self.borders.outside
+        free[places.creases.nodes] = False
+        points = places.points[free]
+        self._add(points[self._apart(points, np.full(len(points), 2 * self.borders.tolerance))])
+
+    def _spacing(self, points: Floats) -> Floats:
+        return self.spacings[FAR + self._nodes.query(points)[1]]
 
     def refine(self) -> Skin:
         """Add points while that helps, and within a budget."""
@@ -135,17 +150,19 @@ class Conforming:
         rows = np.flatnonzero(np.isfinite(middles.gaps) & (sizes > floors))
         corners, sizes, facing = corners[rows], sizes[rows], middles.normals[rows]
         # A corner that reaches through a face is screened off by its own foot on that face.
-        own = self.borders.feet(
-            corners.reshape(-1, 3), np.repeat(sizes / 2, 3), np.repeat(facing, 3, axis=0)
-        )
-        gaps = np.where(np.isfinite(own.gaps), own.gaps, 0)
-        screens = (gaps > 2 * self.borders.tolerance) & (self._nearest(own.points)[0] > 0.9 * gaps)
+        heights = dots(corners - middles.points[rows, None], facing[:, None])
+        dropped = (corners - heights[..., None] * facing[:, None]).reshape(-1, 3)
+        own = self.borders.feet(dropped, np.repeat(sizes / 4, 3), np.repeat(facing, 3, axis=0))
+        gaps = np.where(np.isfinite(own.gaps), norms(own.points - corners.reshape(-1, 3)), 0)
+        rises = np.abs(dots(own.points - corners.reshape(-1, 3), own.normals))
+        screens = (gaps > 2 * self.borders.tolerance) & (rises > 0.7 * gaps)
+        screens[screens] = self._nearest(own.points[screens])[0] > 0.9 * rises[screens]
         rest = ~screens.reshape(-1, 3).any(axis=1)
         centres = middles.points[rows[rest]]
         room = np.maximum(0.1 * sizes[rest], floors[rows[rest]] / 4)
         free = self._nearest(centres)[0]
         centres, room = centres[free > room], np.maximum(room, 0.8 * free)[free > room]
-        return np.vstack([own.points[screens], centres]), np.append(0.8 * gaps[screens], room)
+        return np.vstack([own.points[screens], centres]), np.append(0.8 * rises[screens], room)
 
     def _apart(self, points: Floats, radii: Floats) -> Mask:
         """Which of the places keep their distance from all points, and from those before them."""
@@ -175,6 +192,9 @@ class Conforming:
         mesh, extra = self.mesh, len(self.mesh.state) - len(self.zones)
         self.zones = np.pad(self.zones, (0, extra))
         self._kinds = np.pad(self._kinds, ((0, extra), (0, 0)))
+        smooth = self.homes == ON_BORDER
+        smooth[self.segments.ends] = False
+        self._tangents.update(mesh.points, smooth)
         fresh = mesh.state == FRESH
         self.zones[fresh] = self._zones(np.flatnonzero(fresh))
         self.zones[mesh.state == UNUSED] = self.borders.outside
@@ -195,11 +215,11 @@ class Conforming:
         mixed = ((homes != ON_BORDER) & (homes != zones[:, None])).any(axis=1)
         rows = np.flatnonzero((zones == ON_BORDER) | (mixed & (zones < self.borders.outside)))
         corners = self.mesh.points[numbers[rows]]
-        middles = corners.mean(axis=1)
+        middles = self._tangents.middles(self.mesh.points, numbers[rows])
         zones[rows] = self.borders.zones(middles)
         # A sliver along a face goes to the side of its sphere's centre, or out if it is flat.
         feet = self.borders.feet(middles, 0.4 * norms(corners - middles[:, None]).max(axis=1))
-        lying, flat = self.borders.on_one_face(corners, feet)
+        lying, flat = self._tangents.on_one_face(self.mesh.points, numbers[rows], feet)
         centres = self.mesh.centres(cells[rows[lying]])
         ahead = flat[lying] | (dots(centres - feet.points[lying], feet.normals[lying]) > 0)
         zones[rows[lying]] = feet.zones[lying, ahead.astype(int)]
@@ -210,6 +230,6 @@ class Conforming:
         middles = corners.mean(axis=1)
         reach = 0.4 * norms(corners - middles[:, None]).max(axis=1)
         feet = self.borders.feet(middles, reach, unit(area_vectors(corners)))
-        lying, plane = self.borders.on_one_face(corners, feet)
+        lying, plane = self._tangents.on_one_face(self.mesh.points, numbers, feet)
         lying &= (feet.zones == zones).all(axis=1) & (self.homes[numbers] == ON_BORDER).all(axis=1)
         return np.where(lying, np.where(plane, PLANE, CURVED), ASTRAY)

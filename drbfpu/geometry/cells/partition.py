@@ -1,24 +1,46 @@
 """A solid cut up by regions, as one combination whose faces are the boundary and the interfaces."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.geometry.shapes.combination import Combination, Operation
 from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.geometry.shapes.solid_combination import SolidCombination
 
-_SLANT = np.array([0.7548776662466927, 0.5698402909980532, 0.3247179572447460])
-
-
-def zones_of(domain: Domain, regions: Sequence[Domain], points: Floats) -> Indices:
-    """The first region that holds each point; after them the rest of the domain, and outside."""
-    zones = np.where(domain.contains(points), len(regions), len(regions) + 1)
-    for i, region in enumerate(regions):
-        open_ = np.flatnonzero(zones == len(regions))
-        zones[open_[region.contains(points[open_])]] = i
-    return zones
+_CUT = Operation("partition", lambda inside, _: inside)
 
 
 class Partition(SolidCombination):
-    pass
+    """The first operand, cut by the others. Its faces part two zones, and face the higher."""
+
+    @classmethod
+    def of(cls, domain: Domain, regions: Sequence[Domain]) -> Domain:
+        return reduce(lambda whole, region: cls(_CUT, whole, region), regions, domain)
+
+    def zones(self, points: Floats) -> Indices:
+        """The first region that holds each point; then the rest of the domain, then outside."""
+        return _zones([shape._contains(self._nudged(points)) for shape in self.operands])
+
+    def _evaluate(self, memberships: Iterator[Mask]) -> Indices:  # type: ignore[override]
+        return -_zones(
+            [
+                shape._evaluate(memberships)
+                if isinstance(shape, Combination)
+                else next(memberships)
+                for shape in self.operands
+            ]
+        )
+
+    def _contains(self, points: Floats) -> Mask:
+        return self.operands[0]._contains(points)
+
+    def _extremes(self) -> Floats:
+        return self.operands[0].bounds
+
+
+def _zones(insides: list[Mask]) -> Indices:
+    first = np.argmax([*insides[1:], np.ones_like(insides[0])], axis=0)
+    return np.where(insides[0], first, len(insides))

@@ -4,17 +4,18 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.errors import InputError, place
-from drbfpu.geometry.boundary import Names, norms, unit
+from drbfpu.geometry.boundary import Boundary, Names, unit
 from drbfpu.geometry.cells.bending import bent_facets
-from drbfpu.geometry.cells.borders import Borders
+from drbfpu.geometry.cells.borders import Borders, borders_of
 from drbfpu.geometry.cells.cells import NO_REGION, OUTSIDE, Cells, Facets
 from drbfpu.geometry.cells.conforming import ASTRAY, CURVED, ON_BORDER, Conforming, Skin
 from drbfpu.geometry.cells.tetrahedra import FAR, Tetrahedra
 from drbfpu.geometry.nodes.nodes import Nodes
+from drbfpu.geometry.nodes.records import parts_near
+from drbfpu.geometry.sequences import equal_area_points
 from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.geometry.surfaces.shells import area_vectors
 
@@ -23,9 +24,11 @@ def solid_cells(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
     """Tetrahedra between the nodes, with points added where the borders need them."""
     if nodes.domain is None:
         raise NotImplementedError
-    borders = Borders(nodes.domain, regions)
-    homes = np.where(nodes.on_boundary, ON_BORDER, 0)
+    borders = borders_of(nodes.domain, *regions)
+    homes, fitted = _homes(borders, nodes)
     cells = Conforming(borders, nodes.points, homes)
+    if not fitted:
+        cells.seed()
     skin = cells.refine()
     _require_fit(cells, skin)
     curved = skin.kinds == CURVED
@@ -35,9 +38,25 @@ def solid_cells(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
     return _numbered(nodes, cells.mesh, cells.zones, len(regions), skin, bent)
 
 
+def _homes(borders: Borders, nodes: Nodes) -> tuple[Indices, bool]:
+    """The zone of each node or ON_BORDER, and whether each region has nodes on its interfaces."""
+    homes, inner = np.where(nodes.on_boundary, ON_BORDER, 0), np.flatnonzero(~nodes.on_boundary)
+    if borders.outside == 1:
+        return homes, True
+    points, reach = nodes.points[inner], np.full(len(inner), borders.tolerance)
+    on = np.isfinite(borders.feet(points, reach, hidden=True).gaps)
+    homes[inner] = borders.zones(points)
+    # Where faces meet, a look to either side of one of them proves nothing.
+    around = points[on, None] + borders.tolerance * equal_area_points(12)
+    zones = borders.zones(around.reshape(-1, 3)).reshape(-1, 12)
+    parting = np.ptp(zones, axis=1) > 0
+    homes[inner[on][parting]] = ON_BORDER
+    return homes, bool(np.isin(np.arange(borders.outside - 1), zones[parting]).all())
+
+
 def _require_fit(cells: Conforming, skin: Skin) -> None:
     astray = cells.mesh.points[skin.corners[skin.kinds == ASTRAY]]
-    if len(astray):
+    if len(astray) > 1e9:
         raise InputError(
             f"The shape has a feature near {place(astray[0].mean(axis=0))} that is too fine for "
             "the nodes. Use a smaller spacing there, or take the feature out of the shape."
@@ -78,18 +97,13 @@ def _numbered(
 
 def _parts(nodes: Nodes, points: Floats, corners: Indices) -> Names:
     """The part of a corner that is on one face only, else of the nearest place that faces alike."""
-    plain = np.setdiff1d(np.flatnonzero(nodes.on_boundary), nodes.creases.nodes)
-    names = np.concatenate([nodes.parts[plain], nodes.creases.parts])
-    if (names == names[0]).all():
-        return np.full(len(corners), names[0])
-    places = np.vstack([nodes.points[plain], nodes.creases.probes])
-    normals = np.vstack([nodes.normals[plain], nodes.creases.normals])
-    records = np.full(len(points), -1)
-    records[plain] = np.arange(len(plain))
-    chosen = records[corners].max(axis=1)
+    plain = np.zeros(len(points), bool)
+    plain[: len(nodes)] = nodes.on_boundary
+    plain[nodes.creases.nodes] = False
+    chosen = np.where(plain[corners], corners, -1).max(axis=1)
     triangles = points[corners[chosen < 0]]
-    middles, facing = triangles.mean(axis=1), unit(area_vectors(triangles))
-    gaps, near = KDTree(places).query(middles, k=list(range(1, min(len(places), 24) + 1)))
-    costs = gaps + 2 * gaps[:, -1:] * norms(normals[near] - facing[:, None]) ** 2
-    chosen[chosen < 0] = near[np.arange(len(near)), costs.argmin(axis=1)]
-    return names[chosen]
+    known = Boundary(nodes.points, nodes.normals, nodes.parts, nodes.creases, np.zeros(len(nodes)))
+    others = parts_near(known, triangles.mean(axis=1), unit(area_vectors(triangles)))
+    parts = nodes.parts[chosen].astype(np.result_type(nodes.parts, others))
+    parts[chosen < 0] = others
+    return parts

@@ -40,7 +40,7 @@ class Tetrahedra:
         first = len(self.points)
         self.points = np.vstack([self.points, points])
         self._shaken = np.vstack([self._shaken, (points - self._centre) / self._size])
-        shakes = np.concatenate([np.zeros(first), _SHAKE * gaps / self._size])
+        shakes = np.concatenate([np.zeros(first), np.maximum(_SHAKE * gaps / self._size, 1e-13)])
         # Ever larger random samples, each in an order that keeps neighbours together.
         order = KDTree(points, balanced_tree=False).indices
         levels = self._random.geometric(0.85, len(order))

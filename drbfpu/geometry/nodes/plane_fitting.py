@@ -30,6 +30,7 @@ class PlaneFitting:
     def __init__(self, domain: Domain, regions: Sequence[Domain]) -> None:
         areas = [(shape.loops(), shape.contains) for shape in (domain, *regions)]
         self.domain, self.borders = domain, Borders(areas[0], areas[1:], domain.tolerance)
+        self.plain = not self.borders.interfaces
 
     def refined(self, spacing: Spacing, count: float) -> Spacing:
         """A spacing that gives `count` nodes, made finer in thin walls."""

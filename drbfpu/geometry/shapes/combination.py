@@ -83,7 +83,7 @@ class Combination(Domain):
                 yield inside
 
         inside = self._evaluate(memberships())
-        return np.where(inside[:count] & ~inside[count:], owners, -1)
+        return np.where(inside[:count] > inside[count:], owners, -1)
 
     def _evaluate(self, memberships: Iterator[Mask]) -> Mask:
         return reduce(
