@@ -7,17 +7,19 @@ import numpy as np
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.errors import InputError, place
-from drbfpu.geometry.boundary import Boundary, Names, unit
+from drbfpu.geometry.boundary import Names, norms, unit
 from drbfpu.geometry.cells.bending import bent_facets
 from drbfpu.geometry.cells.borders import Borders, borders_of
 from drbfpu.geometry.cells.cells import NO_REGION, OUTSIDE, Cells, Facets
 from drbfpu.geometry.cells.conforming import ASTRAY, CURVED, ON_BORDER, Conforming, Skin
 from drbfpu.geometry.cells.tetrahedra import FAR, Tetrahedra
 from drbfpu.geometry.nodes.nodes import Nodes
-from drbfpu.geometry.nodes.records import parts_near
 from drbfpu.geometry.sequences import equal_area_points
 from drbfpu.geometry.shapes.domain import Domain
-from drbfpu.geometry.surfaces.shells import area_vectors
+from drbfpu.geometry.surfaces.shells import area_vectors, triangle_areas
+
+# Facets that miss the borders may have this share of the whole area, and each of a spacing squared.
+_STRAY_AREA, _STRAY_FACET = 2e-3, 0.1
 
 
 def solid_cells(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
@@ -25,17 +27,25 @@ def solid_cells(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
     if nodes.domain is None:
         raise NotImplementedError
     borders = borders_of(nodes.domain, *regions)
+    return _within(borders, nodes, partial(_parts, borders, nodes))
+
+
+def _within(borders: Borders, nodes: Nodes, parts: Callable[[Floats], Names]) -> Cells:
     homes, fitted = _homes(borders, nodes)
     cells = Conforming(borders, nodes.points, homes)
     if not fitted:
         cells.seed()
     skin = cells.refine()
     _require_fit(cells, skin)
-    curved = skin.kinds == CURVED
     bent = partial(
-        bent_facets, cells.mesh.points, skin.corners, curved, cells.segments, borders.project
+        bent_facets,
+        cells.mesh.points,
+        skin.corners,
+        skin.kinds == CURVED,
+        cells.segments,
+        borders.project,
     )
-    return _numbered(nodes, cells.mesh, cells.zones, len(regions), skin, bent)
+    return _numbered(nodes, cells.mesh, cells.zones, borders.outside, skin, bent, parts)
 
 
 def _homes(borders: Borders, nodes: Nodes) -> tuple[Indices, bool]:
@@ -55,55 +65,57 @@ def _homes(borders: Borders, nodes: Nodes) -> tuple[Indices, bool]:
 
 
 def _require_fit(cells: Conforming, skin: Skin) -> None:
-    astray = cells.mesh.points[skin.corners[skin.kinds == ASTRAY]]
-    if len(astray) > 1e9:
-        raise InputError(
-            f"The shape has a feature near {place(astray[0].mean(axis=0))} that is too fine for "
-            "the nodes. Use a smaller spacing there, or take the feature out of the shape."
-        )
+    """Refuse cells that miss more of the shape than specks far below the spacing."""
+    areas = triangle_areas(cells.mesh.points[skin.corners])
+    stray = np.where(skin.kinds == ASTRAY, areas, 0)
+    shares = stray / cells.spacings[skin.corners].max(axis=1) ** 2
+    if stray.sum() > _STRAY_AREA * areas.sum() or shares.max(initial=0) > _STRAY_FACET:
+        raise _too_fine(cells.mesh.points[skin.corners[shares.argmax()]].mean(axis=0))
+    orphans, absent = cells.unmatched(skin)
+    ends = cells.segments.ends[absent]
+    lengths = np.diff(cells.segments.spans[absent])[:, 0] / cells.spacings[ends].max(axis=1)
+    if (lengths > 0.5).any():
+        raise _too_fine(cells.mesh.points[ends[lengths.argmax()]].mean(axis=0))
+    if len(orphans) > 10 + 0.01 * len(areas):
+        raise _too_fine(cells.mesh.points[orphans[0]])
+
+
+def _too_fine(point: Floats) -> InputError:
+    return InputError(
+        f"The shape has a feature near {place(point)} that is too fine for the nodes. "
+        "Use more nodes or a smaller spacing there, or take the feature out of the shape."
+    )
 
 
 def _numbered(
     nodes: Nodes,
     mesh: Tetrahedra,
     zones: Indices,
-    regions: int,
+    outside: int,
     skin: Skin,
     bent: Callable[[int], Floats],
+    parts: Callable[[Floats], Names],
 ) -> Cells:
     """The cells inside and their points, numbered from zero."""
-    inside = np.flatnonzero(zones <= regions)
+    inside = np.flatnonzero(zones < outside)
     numbers = np.full(len(zones), OUTSIDE)
     numbers[inside] = np.arange(len(inside))
     used = np.bincount(mesh.corners[inside].ravel(), minlength=len(mesh.points)) > 0
     if not used[FAR : FAR + len(nodes)].all():
-        raise InputError(
-            f"The node at {place(nodes.points[used[FAR:].argmin()])} lies on a feature that is too "
-            "fine for the nodes around it. Use a smaller spacing there."
-        )
-    points, renumbered = mesh.points[used], np.cumsum(used) - 1
-    corners, outer = renumbered[skin.corners], numbers[mesh.across[skin.cells, skin.sides]]
-    parts = np.zeros(
-        len(outer),
-        nodes.parts.dtype
-        if not len(nodes.creases)
-        else np.result_type(nodes.parts, nodes.creases.parts),
-    )
-    parts[outer == OUTSIDE] = _parts(nodes, points, corners[outer == OUTSIDE])
-    facets = Facets(corners, numbers[skin.cells], outer, parts, cache(bent))
-    own = np.where(zones[inside] < regions, zones[inside], NO_REGION).astype(np.int64)
-    return Cells(points, renumbered[mesh.corners[inside]], own, facets)
+        raise _too_fine(nodes.points[used[FAR:].argmin()])
+    renumbered, outer = np.cumsum(used) - 1, numbers[mesh.across[skin.cells, skin.sides]]
+    own = parts(mesh.points[skin.corners[outer == OUTSIDE]])
+    names = np.zeros(len(outer), own.dtype)
+    names[outer == OUTSIDE] = own
+    facets = Facets(renumbered[skin.corners], numbers[skin.cells], outer, names, cache(bent))
+    regions = np.where(zones[inside] < outside - 1, zones[inside], NO_REGION).astype(np.int64)
+    return Cells(mesh.points[used], renumbered[mesh.corners[inside]], regions, facets)
 
 
-def _parts(nodes: Nodes, points: Floats, corners: Indices) -> Names:
-    """The part of a corner that is on one face only, else of the nearest place that faces alike."""
-    plain = np.zeros(len(points), bool)
-    plain[: len(nodes)] = nodes.on_boundary
-    plain[nodes.creases.nodes] = False
-    chosen = np.where(plain[corners], corners, -1).max(axis=1)
-    triangles = points[corners[chosen < 0]]
-    known = Boundary(nodes.points, nodes.normals, nodes.parts, nodes.creases, np.zeros(len(nodes)))
-    others = parts_near(known, triangles.mean(axis=1), unit(area_vectors(triangles)))
-    parts = nodes.parts[chosen].astype(np.result_type(nodes.parts, others))
-    parts[chosen < 0] = others
-    return parts
+def _parts(borders: Borders, nodes: Nodes, triangles: Floats) -> Names:
+    names = np.unique(np.concatenate([nodes.parts[nodes.on_boundary], nodes.creases.parts]))
+    if len(names) == 1:
+        return np.full(len(triangles), names[0])
+    middles, facing = triangles.mean(axis=1), unit(area_vectors(triangles))
+    feet = borders.feet(middles, norms(np.ptp(triangles, axis=1)), facing)
+    return borders.domain.parts_at(feet.points, feet.normals)

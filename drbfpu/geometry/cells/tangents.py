@@ -37,6 +37,9 @@ class Tangents:
         steps, normals = points[numbers] - feet.points[:, None], self._normals[numbers]
         heights, lengths, cosines = np.abs(dots(steps, middle)), norms(steps), dots(normals, middle)
         lying = np.isfinite(feet.gaps) & (heights < 0.5 * lengths + tolerance).all(axis=1)
+        # A foot on the rim of a face is not below the middle: the simplex hangs over a hole.
+        offsets = np.cross(steps.mean(axis=1), feet.normals)
+        lying &= norms(offsets) < 0.5 * norms(steps.mean(axis=1)) + tolerance
         plane = lying & (heights.max(axis=1) < tolerance)
         foreign = normals.any(axis=2) & (self._zones[numbers] != feet.zones[:, None]).any(axis=2)
         lying &= ~plane & ~(foreign | (cosines < -ALIKE)).any(axis=1)

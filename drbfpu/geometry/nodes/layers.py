@@ -8,7 +8,7 @@ import numpy as np
 from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.geometry.boundary import Boundary, Spacing, spacing_at
 from drbfpu.geometry.cells.borders import Borders
-from drbfpu.geometry.nodes.records import chosen_nodes, parts_near
+from drbfpu.geometry.nodes.records import chosen_nodes
 from drbfpu.geometry.nodes.solid_features import THIN
 from drbfpu.geometry.packing import Packing
 
@@ -63,10 +63,8 @@ def lined_up(borders: Borders, nodes: Boundary, spacing: Spacing) -> tuple[Bound
     )
     kept = np.sort(order[kept[len(creases) :]])
     points, facing, sources = points[kept], facing[kept], sources[kept]
-    faces = Boundary.smooth(
-        points, facing, parts_near(nodes, points, facing), nodes.limits[plain[sources]]
-    )
-    faces.parts[kept < len(plain)] = nodes.parts[plain[kept[kept < len(plain)]]]
+    parts = borders.whole.parts_at(points, facing)
+    faces = Boundary.smooth(points, facing, parts, nodes.limits[plain[sources]])
     edges = chosen_nodes(nodes, np.isin(np.arange(len(nodes)), creases.nodes))
     sources, places, within = map(np.concatenate, zip(*middles, strict=True))
     order = np.argsort(ranks[sources], kind="stable")
