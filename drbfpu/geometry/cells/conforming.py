@@ -57,7 +57,7 @@ class Conforming:
         free &= self.borders.beside(places.points, places.normals)[:, 1] < self.borders.outside
         free[places.creases.nodes] = False
         points = places.points[free]
-        self._add(points[self._apart(points, np.full(len(points), 2 * self.borders.tolerance))])
+        self._add(points[self._apart(points, np.zeros(len(points)))])
 
     def _spacing(self, points: Floats) -> Floats:
         return self.spacings[FAR + self._nodes.query(points)[1]]
@@ -65,10 +65,12 @@ class Conforming:
     def refine(self) -> Skin:
         """Add points while that helps, and within a budget."""
         budget = len(self.homes) + max(2 * len(self.homes), 30_000)
-        for _ in range(_ROUNDS):
+        for turn in range(_ROUNDS):
             self._recover_creases(budget)
             skin = self._skin()
-            if len(self.homes) > budget or not self._mend(skin):
+            if len(self.homes) > budget or not (
+                self._mend(skin, turn > 8) or self._mend(skin, True)
+            ):
                 return skin
         return self._skin()
 
@@ -109,14 +111,21 @@ class Conforming:
         long = lengths > _FLOOR * self.spacings[self.segments.ends[rows]].min(axis=1)
         rows, shares = rows[long], shares[long]
         points = self.segments.at(rows, shares)
-        kept = self._apart(points, np.full(len(rows), 2 * self.borders.tolerance))
-        self.segments.split(rows[kept], shares[kept], len(self.homes))
-        return self._add(points[kept])
+        gaps, numbers = self._nearest(points)
+        new = self._apart(points, np.zeros(len(rows)))
+        numbers[new] = len(self.homes) + np.arange(new.sum())
+        # A point that was meant for a face may have landed on the crease.
+        kept = new | (
+            (gaps < self.borders.tolerance) & (numbers != self.segments.ends[rows].T).all(axis=0)
+        )
+        self.segments.split(rows[kept], shares[kept], numbers[kept])
+        self._add(points[new])
+        return int(kept.sum())
 
-    def _mend(self, skin: Skin) -> int:
+    def _mend(self, skin: Skin, widely: bool) -> int:
         """Add points where the facets miss the borders, and count them."""
         orphans, absent = self.unmatched(skin)
-        points, radii = self._proposals(skin.corners[skin.kinds == ASTRAY], orphans)
+        points, radii = self._proposals(self._suspects(skin, orphans, widely))
         rows, shares = absent, self._shares(absent)
         if len(points) and len(self.segments.ends):
             # A point next to a crease goes onto the crease instead.
@@ -136,13 +145,23 @@ class Conforming:
             )
         return self._split(rows, shares) + self._add(points[self._apart(points, radii)])
 
-    def _proposals(self, astray: Indices, orphans: Indices) -> tuple[Floats, Floats]:
-        """Places on the borders, each with the distance that it must keep from other points."""
+    def _suspects(self, skin: Skin, orphans: Indices, widely: bool) -> Indices:
+        """The facets astray and the triangles at orphans; `widely`, all sides of the cells there."""
+        astray, mesh = skin.kinds == ASTRAY, self.mesh
+        cells = np.zeros(0, int)
+        if widely:
+            cells = np.append(
+                skin.cells[astray], mesh.across[skin.cells[astray], skin.sides[astray]]
+            )
         if len(orphans):
-            around = self.mesh.corners[self.mesh.state != UNUSED]
-            around = around[np.isin(around, orphans).any(axis=1) & (around.min(axis=1) >= FAR)]
-            sides = around[:, SIDES].reshape(-1, 3)
-            astray = np.vstack([astray, sides[np.isin(sides, orphans).any(axis=1)]])
+            touching = np.isin(mesh.corners, orphans).any(axis=1) & (mesh.state != UNUSED)
+            cells = np.append(cells, np.flatnonzero(touching))
+        around = mesh.corners[np.unique(cells)]
+        around = around[around.min(axis=1) >= FAR]
+        return np.vstack([skin.corners[astray], around[:, SIDES].reshape(-1, 3)])
+
+    def _proposals(self, astray: Indices) -> tuple[Floats, Floats]:
+        """Places on the borders, each with the distance that it must keep from the others."""
         corners = self.mesh.points[astray]
         sizes = norms(corners - np.roll(corners, 1, axis=1)).max(axis=1)
         floors = _FLOOR * self.spacings[astray].min(axis=1)
@@ -156,19 +175,32 @@ class Conforming:
         gaps = np.where(np.isfinite(own.gaps), norms(own.points - corners.reshape(-1, 3)), 0)
         rises = np.abs(dots(own.points - corners.reshape(-1, 3), own.normals))
         screens = (gaps > 2 * self.borders.tolerance) & (rises > 0.7 * gaps)
-        screens[screens] = self._nearest(own.points[screens])[0] > 0.9 * rises[screens]
+        radii = np.maximum(0.8 * rises, np.repeat(floors[rows], 3) / 2)
+        screens[screens] = self._clear(
+            own.points[screens], own.normals[screens], rises[screens], radii[screens]
+        )
         rest = ~screens.reshape(-1, 3).any(axis=1)
         centres = middles.points[rows[rest]]
         room = np.maximum(0.1 * sizes[rest], floors[rows[rest]] / 4)
         free = self._nearest(centres)[0]
         centres, room = centres[free > room], np.maximum(room, 0.8 * free)[free > room]
-        return np.vstack([own.points[screens], centres]), np.append(0.8 * rises[screens], room)
+        return np.vstack([own.points[screens], centres]), np.append(radii[screens], room)
+
+    def _clear(self, points: Floats, normals: Floats, rises: Floats, radii: Floats) -> Mask:
+        """Whether each place is without a point nearby on its own face."""
+        clear = np.ones(len(points), bool)
+        for tree in (tree for tree in (self._nodes, self._added) if tree.n):
+            gaps, near = tree.query(points, k=list(range(1, min(4, tree.n) + 1)))
+            heights = np.abs(dots(tree.data[near] - points[:, None], normals[:, None]))
+            clear &= ~((gaps < radii[:, None]) & (heights < rises[:, None] / 2)).any(axis=1)
+        return clear
 
     def _apart(self, points: Floats, radii: Floats) -> Mask:
-        """Which of the places keep their distance from all points, and from those before them."""
+        """Which of the places are new, and keep their distance from those before them."""
         from drbfpu.geometry.packing import Packing  # loads Numba
 
-        kept = self._nearest(points)[0] > radii
+        radii = np.maximum(radii, self.borders.tolerance)
+        kept = self._nearest(points)[0] > self.borders.tolerance
         if kept.any():
             low, size = self.borders.domain.bounds[0], self.borders.domain.size
             kept[kept] = Packing(3).add((points[kept] - low) / size, radii[kept] / size)

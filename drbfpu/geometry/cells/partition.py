@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.geometry.shapes.combination import Combination, Operation
+from drbfpu.geometry.shapes.combination import Combination, Operation, _within
 from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.geometry.shapes.solid_combination import SolidCombination
 
@@ -22,7 +22,8 @@ class Partition(SolidCombination):
 
     def zones(self, points: Floats) -> Indices:
         """The first region that holds each point; then the rest of the domain, then outside."""
-        return _zones([shape._contains(self._nudged(points)) for shape in self.operands])
+        nudged = self._nudged(points)
+        return -self._evaluate(_within(leaf.shape, nudged) for leaf in self.leaves())
 
     def _evaluate(self, memberships: Iterator[Mask]) -> Indices:  # type: ignore[override]
         return -_zones(

@@ -80,9 +80,9 @@ class Segments:
             points[curves == i] = self._curves[i].at(t[curves == i])
         return points
 
-    def split(self, rows: Indices, shares: Floats, first: int) -> None:
-        """Cut each of the segments once, at new points numbered from `first`."""
-        cuts, numbers = self._position(rows, shares), first + np.arange(len(rows))
+    def split(self, rows: Indices, shares: Floats, numbers: Indices) -> None:
+        """Cut each of the segments once, at the points with these numbers."""
+        cuts = self._position(rows, shares)
         self.ends = np.vstack([self.ends, np.column_stack([numbers, self.ends[rows, 1]])])
         self.spans = np.vstack([self.spans, np.column_stack([cuts, self.spans[rows, 1]])])
         self._runs = np.append(self._runs, self._runs[rows])

@@ -20,6 +20,7 @@ class Tangents:
         feet = self._borders.feet(points[new], np.where(smooth[new], self._borders.tolerance, 0.0))
         self._normals = np.vstack([self._normals, feet.normals])
         self._zones = np.vstack([self._zones, feet.zones])
+        self._normals[~smooth] = 0
 
     def middles(self, points: Floats, numbers: Indices) -> Floats:
         """The centroids of simplices, were they bent along with the faces at their corners."""
