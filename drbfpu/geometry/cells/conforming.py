@@ -9,28 +9,18 @@ from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.geometry.boundary import norms, unit
 from drbfpu.geometry.cells.borders import Borders, dots
 from drbfpu.geometry.cells.segments import Segments, edge_keys
-from drbfpu.geometry.cells.tangents import Tangents
+from drbfpu.geometry.cells.bending import RIMS
+from drbfpu.geometry.cells.zoning import ASTRAY, ON_BORDER, Skin, Zoning
 from drbfpu.geometry.cells.tetrahedra import EDGES, FAR, FRESH, SEEN, SIDES, UNUSED, Tetrahedra
-from drbfpu.geometry.surfaces.shells import area_vectors
+from drbfpu.geometry.surfaces.shells import triangle_areas
 
-ON_BORDER = -1
-UNKNOWN, PLANE, CURVED, ASTRAY = range(4)
-RIMS = np.array([[0, 1], [1, 2], [2, 0]])
 # Nothing is refined below this share of the nodes' spacing.
 _FLOOR = 1 / 50
 # A segment's crease rises above it by at most this share of its length: an arc of 50°.
 _BULGE = 0.11
-_ROUNDS = 40
-
-
-@dataclass(frozen=True)
-class Skin:
-    """The sides of cells beyond which a higher zone begins, and how each lies."""
-
-    cells: Indices
-    sides: Indices
-    corners: Indices
-    kinds: Indices
+# Where faces touch, no cells fit between them. A small facet that near to one may stay.
+_TOUCH, _SMALL = 2e-3, 0.3
+_ROUNDS, _PATIENCE = 40, 6
 
 
 class Conforming:
@@ -43,9 +33,8 @@ class Conforming:
         self.mesh.insert(points, gaps[:, 0])
         self.homes = np.concatenate([np.full(FAR, borders.outside), homes])
         self.spacings = np.concatenate([np.full(FAR, np.inf), gaps[:, 1]])
-        self.zones, self._kinds = np.zeros(0, np.int16), np.zeros((0, 4), np.int8)
+        self.zoning = Zoning(borders, self.mesh)
         self.segments = Segments(borders.whole.edges(), borders.tolerance)
-        self._tangents = Tangents(borders)
         on = np.flatnonzero(homes == ON_BORDER)
         self._add(self.segments.attach(points[on], FAR + on, len(self.homes)))
 
@@ -65,14 +54,25 @@ class Conforming:
     def refine(self) -> Skin:
         """Add points while that helps, and within a budget."""
         budget = len(self.homes) + max(2 * len(self.homes), 30_000)
+        misses = []
         for turn in range(_ROUNDS):
             self._recover_creases(budget)
-            skin = self._skin()
-            if len(self.homes) > budget or not (
-                self._mend(skin, turn > 8) or self._mend(skin, True)
-            ):
-                return skin
-        return self._skin()
+            skin = self.zoning.skin(self.homes, self.segments.ends)
+            astray = self.harmful(skin)
+            misses.append(triangle_areas(self.mesh.points[skin.corners[astray]]).sum())
+            stuck = turn > 2 * _PATIENCE and min(misses[-_PATIENCE:]) >= min(misses[:-_PATIENCE])
+            if stuck or turn == _ROUNDS - 1 or len(self.homes) > budget:
+                break
+            if not any(self._mend(skin, astray, widely) for widely in (turn > _PATIENCE, True)):
+                break
+        return skin
+
+    def harmful(self, skin: Skin) -> Indices:
+        """The facets that are astray by more than a trifle."""
+        rows = np.flatnonzero(skin.kinds == ASTRAY)
+        corners, spacings = self.mesh.points[skin.corners[rows]], self.spacings[skin.corners[rows]].max(axis=1)
+        near = np.isfinite(self.borders.feet(corners.mean(axis=1), _TOUCH * spacings).gaps)
+        return rows[~near | (triangle_areas(corners) > (_SMALL * spacings) ** 2 / 4)]
 
     def unmatched(self, skin: Skin) -> tuple[Indices, Indices]:
         """The points of the borders and the segments of the creases that no facet has."""
@@ -122,11 +122,12 @@ class Conforming:
         self._add(points[new])
         return int(kept.sum())
 
-    def _mend(self, skin: Skin, widely: bool) -> int:
+    def _mend(self, skin: Skin, astray: Indices, widely: bool) -> int:
         """Add points where the facets miss the borders, and count them."""
         orphans, absent = self.unmatched(skin)
-        points, radii = self._proposals(self._suspects(skin, orphans, widely))
-        rows, shares = absent, self._shares(absent)
+        points, radii = self._proposals(self._suspects(skin, astray, orphans, widely))
+        long = np.diff(self.segments.spans[absent])[:, 0] > _SMALL / 4 * self.spacings[self.segments.ends[absent, 0]]
+        rows, shares = absent[long], self._shares(absent[long])
         if len(points) and len(self.segments.ends):
             # A point next to a crease goes onto the crease instead.
             start, stop = self.mesh.points[self.segments.ends].transpose(1, 0, 2)
@@ -145,10 +146,9 @@ class Conforming:
             )
         return self._split(rows, shares) + self._add(points[self._apart(points, radii)])
 
-    def _suspects(self, skin: Skin, orphans: Indices, widely: bool) -> Indices:
-        """The facets astray and the triangles at orphans; `widely`, all sides of the cells there."""
-        astray, mesh = skin.kinds == ASTRAY, self.mesh
-        cells = np.zeros(0, int)
+    def _suspects(self, skin: Skin, astray: Indices, orphans: Indices, widely: bool) -> Indices:
+        """The facets astray, and the sides of the cells at orphans; `widely`, at those too."""
+        mesh, cells = self.mesh, np.zeros(0, int)
         if widely:
             cells = np.append(
                 skin.cells[astray], mesh.across[skin.cells[astray], skin.sides[astray]]
@@ -220,48 +220,3 @@ class Conforming:
             self.spacings = np.append(self.spacings, np.maximum(self.spacings[FAR + nodes], gaps))
         return len(points)
 
-    def _skin(self) -> Skin:
-        mesh, extra = self.mesh, len(self.mesh.state) - len(self.zones)
-        self.zones = np.pad(self.zones, (0, extra))
-        self._kinds = np.pad(self._kinds, ((0, extra), (0, 0)))
-        smooth = self.homes == ON_BORDER
-        smooth[self.segments.ends] = False
-        self._tangents.update(mesh.points, smooth)
-        fresh = mesh.state == FRESH
-        self.zones[fresh] = self._zones(np.flatnonzero(fresh))
-        self.zones[mesh.state == UNUSED] = self.borders.outside
-        mesh.state[fresh] = SEEN
-        beyond = self.zones[mesh.across]
-        cells, sides = np.nonzero(beyond > self.zones[:, None])
-        corners = mesh.corners[cells[:, None], SIDES[sides]]
-        new = fresh[cells] | fresh[mesh.across[cells, sides]]
-        zones = np.column_stack([self.zones[cells], beyond[cells, sides]])
-        self._kinds[cells[new], sides[new]] = self._judge(corners[new], zones[new])
-        return Skin(cells, sides, corners, self._kinds[cells, sides])
-
-    def _zones(self, cells: Indices) -> Indices:
-        """The zone of a cell's corners where they say, else of its middle."""
-        numbers = self.mesh.corners[cells]
-        homes = self.homes[numbers]
-        zones = homes.max(axis=1)
-        mixed = ((homes != ON_BORDER) & (homes != zones[:, None])).any(axis=1)
-        rows = np.flatnonzero((zones == ON_BORDER) | (mixed & (zones < self.borders.outside)))
-        corners = self.mesh.points[numbers[rows]]
-        middles = self._tangents.middles(self.mesh.points, numbers[rows])
-        zones[rows] = self.borders.zones(middles)
-        # A sliver along a face goes to the side of its sphere's centre, or out if it is flat.
-        feet = self.borders.feet(middles, 0.4 * norms(corners - middles[:, None]).max(axis=1))
-        lying, flat = self._tangents.on_one_face(self.mesh.points, numbers[rows], feet)
-        centres = self.mesh.centres(cells[rows[lying]])
-        ahead = flat[lying] | (dots(centres - feet.points[lying], feet.normals[lying]) > 0)
-        zones[rows[lying]] = feet.zones[lying, ahead.astype(int)]
-        return zones
-
-    def _judge(self, numbers: Indices, zones: Indices) -> Indices:
-        corners = self.mesh.points[numbers]
-        middles = corners.mean(axis=1)
-        reach = 0.4 * norms(corners - middles[:, None]).max(axis=1)
-        feet = self.borders.feet(middles, reach, unit(area_vectors(corners)))
-        lying, plane = self._tangents.on_one_face(self.mesh.points, numbers, feet)
-        lying &= (feet.zones == zones).all(axis=1) & (self.homes[numbers] == ON_BORDER).all(axis=1)
-        return np.where(lying, np.where(plane, PLANE, CURVED), ASTRAY)

@@ -11,7 +11,8 @@ from drbfpu.geometry.boundary import Names, norms, unit
 from drbfpu.geometry.cells.bending import bent_facets
 from drbfpu.geometry.cells.borders import Borders, borders_of
 from drbfpu.geometry.cells.cells import NO_REGION, OUTSIDE, Cells, Facets
-from drbfpu.geometry.cells.conforming import ASTRAY, CURVED, ON_BORDER, Conforming, Skin
+from drbfpu.geometry.cells.conforming import Conforming
+from drbfpu.geometry.cells.zoning import ASTRAY, CURVED, ON_BORDER, Skin
 from drbfpu.geometry.cells.tetrahedra import FAR, Tetrahedra
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.geometry.sequences import equal_area_points
@@ -45,7 +46,7 @@ def _within(borders: Borders, nodes: Nodes, parts: Callable[[Floats], Names]) ->
         cells.segments,
         borders.project,
     )
-    return _numbered(nodes, cells.mesh, cells.zones, borders.outside, skin, bent, parts)
+    return _numbered(nodes, cells.mesh, cells.zoning.zones, borders.outside, skin, bent, parts)
 
 
 def _homes(borders: Borders, nodes: Nodes) -> tuple[Indices, bool]:
@@ -67,7 +68,8 @@ def _homes(borders: Borders, nodes: Nodes) -> tuple[Indices, bool]:
 def _require_fit(cells: Conforming, skin: Skin) -> None:
     """Refuse cells that miss more of the shape than specks far below the spacing."""
     areas = triangle_areas(cells.mesh.points[skin.corners])
-    stray = np.where(skin.kinds == ASTRAY, areas, 0)
+    stray, harmful = np.where(skin.kinds == ASTRAY, areas / 10, 0), cells.harmful(skin)
+    stray[harmful] = areas[harmful]
     shares = stray / cells.spacings[skin.corners].max(axis=1) ** 2
     if stray.sum() > _STRAY_AREA * areas.sum() or shares.max(initial=0) > _STRAY_FACET:
         raise _too_fine(cells.mesh.points[skin.corners[shares.argmax()]].mean(axis=0))

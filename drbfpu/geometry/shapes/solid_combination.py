@@ -99,7 +99,7 @@ class SolidCombination(Combination):
         if not callable(spacing):
             return np.maximum(spacing, away / 4)
         # Outside the domain, take the spacing of the nearest place known to be in it.
-        outside = self._distance(points) > 20 * self.tolerance
+        outside = self._distance(points, 40 * self.tolerance) > 20 * self.tolerance
         anchors, tree = self._anchors
         away, asked = np.zeros(len(points)), points.copy()
         away[outside], nearest = tree.query(points[outside])
@@ -211,9 +211,9 @@ class SolidCombination(Combination):
     def _seam_set(self) -> CurveSet:
         return CurveSet([edge.curve for edge, _ in self._seams])
 
-    def _distance(self, points: Floats) -> Floats:
+    def _distance(self, points: Floats, reach: float = np.inf) -> Floats:
         """The nearest boundary point is on a seam, or is the foot of the point on some face."""
-        best = self._seam_set.distance(points)
+        best = self._seam_set.distance(points, reach)
         for leaf in self.leaves():
             near = np.flatnonzero(norms(points - np.clip(points, *leaf.shape.bounds)) < best)
             for feet, normals in leaf.shape.feet(points[near]):
