@@ -1,17 +1,15 @@
 """Delaunay refinement: points are added until the cells follow the creases and the borders."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.geometry.boundary import norms, unit
+from drbfpu.geometry.boundary import norms
+from drbfpu.geometry.cells.bending import RIMS
 from drbfpu.geometry.cells.borders import Borders, dots
 from drbfpu.geometry.cells.segments import Segments, edge_keys
-from drbfpu.geometry.cells.bending import RIMS
+from drbfpu.geometry.cells.tetrahedra import EDGES, FAR, SIDES, UNUSED, Tetrahedra
 from drbfpu.geometry.cells.zoning import ASTRAY, ON_BORDER, Skin, Zoning
-from drbfpu.geometry.cells.tetrahedra import EDGES, FAR, FRESH, SEEN, SIDES, UNUSED, Tetrahedra
 from drbfpu.geometry.surfaces.shells import triangle_areas
 
 # Nothing is refined below this share of the nodes' spacing.
@@ -70,7 +68,10 @@ class Conforming:
     def harmful(self, skin: Skin) -> Indices:
         """The facets that are astray by more than a trifle."""
         rows = np.flatnonzero(skin.kinds == ASTRAY)
-        corners, spacings = self.mesh.points[skin.corners[rows]], self.spacings[skin.corners[rows]].max(axis=1)
+        corners, spacings = (
+            self.mesh.points[skin.corners[rows]],
+            self.spacings[skin.corners[rows]].max(axis=1),
+        )
         near = np.isfinite(self.borders.feet(corners.mean(axis=1), _TOUCH * spacings).gaps)
         return rows[~near | (triangle_areas(corners) > (_SMALL * spacings) ** 2 / 4)]
 
@@ -126,7 +127,10 @@ class Conforming:
         """Add points where the facets miss the borders, and count them."""
         orphans, absent = self.unmatched(skin)
         points, radii = self._proposals(self._suspects(skin, astray, orphans, widely))
-        long = np.diff(self.segments.spans[absent])[:, 0] > _SMALL / 4 * self.spacings[self.segments.ends[absent, 0]]
+        long = (
+            np.diff(self.segments.spans[absent])[:, 0]
+            > _SMALL / 4 * self.spacings[self.segments.ends[absent, 0]]
+        )
         rows, shares = absent[long], self._shares(absent[long])
         if len(points) and len(self.segments.ends):
             # A point next to a crease goes onto the crease instead.
@@ -219,4 +223,3 @@ class Conforming:
             self.homes = np.append(self.homes, np.full(len(points), ON_BORDER))
             self.spacings = np.append(self.spacings, np.maximum(self.spacings[FAR + nodes], gaps))
         return len(points)
-

@@ -12,8 +12,8 @@ from drbfpu.geometry.cells.bending import bent_facets
 from drbfpu.geometry.cells.borders import Borders, borders_of
 from drbfpu.geometry.cells.cells import NO_REGION, OUTSIDE, Cells, Facets
 from drbfpu.geometry.cells.conforming import Conforming
-from drbfpu.geometry.cells.zoning import ASTRAY, CURVED, ON_BORDER, Skin
 from drbfpu.geometry.cells.tetrahedra import FAR, Tetrahedra
+from drbfpu.geometry.cells.zoning import ASTRAY, CURVED, ON_BORDER, Skin
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.geometry.sequences import equal_area_points
 from drbfpu.geometry.shapes.domain import Domain

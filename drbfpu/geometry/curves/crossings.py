@@ -23,13 +23,15 @@ class CurveSet:
             self._tree = TriangleTree(_in_space(np.array(segments))[:, [0, 1, 1]])
             self._others = [curve for curve in curves if not isinstance(curve, Segment)]
 
-    def distance(self, points: Floats) -> Floats:
-        best = np.full(len(points), np.inf)
+    def distance(self, points: Floats, reach: float = np.inf) -> Floats:
+        """The distance to the nearest curve, or the reach if that is less."""
+        best = np.full(len(points), reach)
         if self._tree is not None:
-            best = norms(self._tree.nearest(_in_space(points))[0])
+            offsets, nearest = self._tree.nearest(_in_space(points), best)
+            best[nearest >= 0] = norms(offsets[nearest >= 0])
         for curve in self._others:
-            # No point of a curve is further from its start than it is long.
-            near = np.flatnonzero(norms(points - curve.ends[0]) - curve.length < best)
+            away = norms(points - np.clip(points, *curve.bounds))
+            near = np.flatnonzero(away - 1e-4 * curve.length < best)  # bounds may come from samples
             if len(near):
                 best[near] = np.minimum(best[near], curve.distance(points[near]))
         return best
