@@ -148,6 +148,14 @@ def test_a_point_of_contact_is_found_to_rounding():
         assert found == pytest.approx(point[None], abs=1e-11)
 
 
+def test_where_tangent_faces_change_name_each_keeps_its_own_surface():
+    slot = Box((0, -1, 0), (2, 1, 1), "flat") | rod(2, 1, 0, 1, name="round")
+    upright = [e for e in slot.edges() if np.allclose(np.abs(e.curve.ends[:, :2]), (0, 1))]
+    upright = [edge for edge in upright if np.ptp(edge.curve.ends[:, 2]) > 0.5]
+    faces = [sorted((face.part, face.curved) for face in edge.faces) for edge in upright]
+    assert faces == 2 * [[("flat", False), ("round", True)]]
+
+
 def test_an_extrusion_carries_names_to_its_walls():
     profile = Box((0, 0), (3, 2), "rim") - Disk((1, 1), 0.5, "bore")
     plate = Extrusion(profile, 0, 1, "ends")
