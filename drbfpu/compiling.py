@@ -75,7 +75,8 @@ class _Cache(NullCache):
                     partial.unlink()
 
     def _file_name(self, signature: Any, context: Any) -> str:
-        tools = (sys.version_info[:2], numba.__version__, np.__version__, numba.config.BOUNDSCHECK)
+        checked = os.environ.get("NUMBA_BOUNDSCHECK")
+        tools = (sys.version_info[:2], numba.__version__, np.__version__, checked)
         code = list(_ingredients(self.dispatcher, set()))
         key = (tools, context.codegen().magic_tuple(), _spelt_out(signature), code)
         digest = hashlib.sha256(repr(key).encode()).hexdigest()
