@@ -1,163 +1,156 @@
-# The whole paper. It gives sizes for Table 1 and Figs 1 and 2 only; the rest are ours.
-# To go further, lengthen the lists under `shared`: only the new cases are computed.
+# The whole paper, on its own nodes. It gives sizes for Table 1 and Figs 1 and 2; the rest are ours.
+# The lists in a block are crossed, and equal cases are computed once. To go further, lengthen a
+# list: only the new cases are computed.
 run: paper
 experiments:
-  [comparison, fig1, fig2, fig3, fig4, fig5, fig6, table1, fig7, fig8, fig9, fig10, fig11, fig12,
-   standard_pu, weights_stability, consistency, error_bound, neumann]
-timing: {threads: 1, repeats: 3, budget_seconds: 3}
+  [fronts, comparison, neumann, fig1, fig2, fig3, fig4, fig5, fig6, table1, fig7, fig8, fig9, fig10,
+   fig11, fig12, standard_pu, weights_stability, small_patches, wider_patches, other_stencils,
+   other_domains, consistency, smoothness, error_bound]
+timing: {threads: 1, repeats: 5, least_repeats: 2, budget_seconds: 8}
 
-# In a block, the factors with lists are crossed. Equal cases are computed once.
-shared:
-  - &sizes-2d [700, 1400, 2800, 5600, 11000]
-  - &longer-2d [700, 1400, 2800, 5600, 11000, 22000]
-  - &sizes-3d [600, 1000, 1700, 2800]
-  - &shorter-3d [400, 600, 1000, 1700]
-  - &longer-3d [600, 1000, 1700, 2800, 4600, 7241, 17174]
-  - &sizes-robust-3d [1000, 2000, 4000, 8000]
-  - &sets-2d [0, 1, 2, 3, 4]
-  - &sets-robust [0, 1, 2]
-  - &sets-3d [0, 1]
-  - &degrees [3, 5]
-  - &spectra-2d {count: [350, 500, 700, 1000, 1400], measure: [spectrum]}
-  - &spectra-3d {count: *shorter-3d, measure: [spectrum]}
-  - &costs-2d {count: *sizes-2d, seed: 0, measure: [timing]}
-  - &costs-3d {count: [300, 400, 600, 1000], seed: 0, measure: [timing]}
-
-  - &methods [d-rbf-pu, rbf-pu, rbf-fd]
-  - &sparse-weights [uniform, nearest, hybrid]
-  - &timed-weights [smooth, hybrid, nearest]
-  - &star {domain: star, count: *sizes-2d, seed: *sets-2d, kernel: phs6, weights: smooth}
-  - &disk {<<: *star, domain: disk}
-  - &ball {domain: ball, count: *sizes-3d, seed: *sets-3d, kernel: phs5, weights: smooth}
-  - &bumpy {<<: *ball, domain: bumpy-ball}
-  - &stable {measure: [error, stability]}
-  - &timed {seed: 0, measure: [error, timing]}
-  - &heat {equation: heat, tolerance: 1.0e-12, weights: hybrid}
+# What a block does not say. Nor need it say: d-rbf-pu, Poisson's equation, a mixed boundary.
+defaults:
+  all: {recipe: paper, node_kind: paper, weights: smooth, degree: [3, 5]}
+  plane: {kernel: phs6, count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3]}
+  solid: {kernel: phs5, count: [1300, 2400, 4200, 7241], seed: 0}
 
 definitions:
+  fronts:
+    - {domain: star, recipe: robust, method: [d-rbf-pu, rbf-pu, rbf-fd], kernel: null, weights: null,
+       degree: 4, neighbours: [30, 42, 56, 80], count: [700, 2705, 10462], seed: 0, measure: timing}
+    - {domain: ball, recipe: robust, method: [d-rbf-pu, rbf-pu, rbf-fd], kernel: null, weights: null,
+       degree: 4, neighbours: [70, 100, 140], count: [1300, 2400, 4200], measure: timing}
   comparison:
-    - &robust-2d {<<: *stable, recipe: robust, method: *methods, domain: [square, disk, star],
-       degree: 4, count: *sizes-2d, seed: *sets-robust}
-    - &robust-3d {<<: *robust-2d, domain: ball, count: *sizes-robust-3d, seed: *sets-3d}
-    - &grid-pu {<<: *robust-3d, domain: bumpy-ball, method: [d-rbf-pu, rbf-pu]}
-    # The bumpy ball's nodes are a grid, on which smaller stencils are unstable.
-    - &grid-fd {<<: *grid-pu, method: rbf-fd, neighbours: 105}
-    - {<<: [*timed, *robust-2d]}
-    - {<<: [*timed, *robust-3d]}
-    - {<<: [*timed, *grid-pu]}
-    - {<<: [*timed, *grid-fd]}
-  fig1:
-    - {domain: ball, count: 7241, measure: [geometry]}
-    - {domain: bumpy-ball, count: 10078, measure: [geometry]}
-  fig2:
-    - {domain: disk, count: 690, measure: [geometry]}
-    - {domain: star, count: 681, measure: [geometry]}
-  fig3:
-    - {<<: *star, domain: [square, star], kernel: phs8, degree: 4, count: [2800, 11000],
-       overlap: [0.8, 0.9, 1.0, 1.2, 1.4]}
-    - {<<: *ball, kernel: phs7, degree: 4, count: 2800, overlap: [0.8, 0.9, 1.0, 1.2, 1.4]}
-  fig4: &by-degree
-    - {<<: [*stable, *star], degree: [3, 4, 5, 6], count: *longer-2d}
-    - {<<: [*stable, *ball], domain: [ball, bumpy-ball], degree: [3, 4, 5], count: *longer-3d}
-  fig5: *by-degree
-  fig6:
-    - {<<: *star, domain: square, weights: *sparse-weights, degree: [3, 4, 5]}
-    - {<<: *ball, weights: *sparse-weights, degree: *degrees, count: *longer-3d}
-  table1:
-    - {domain: star, weights: [smooth, nearest, hybrid], kernel: phs6, degree: 3,
-       count: [2705, 10462, 163554], measure: []}
-    - {domain: ball, weights: [smooth, nearest, hybrid], kernel: phs5, degree: 3,
-       count: [7241, 17174, 38765], measure: []}
-  fig7: &against-fd
-    - {<<: [*stable, *star], method: [d-rbf-pu, rbf-fd], degree: *degrees,
-       stencil_radius: [0.8, 1.0, 1.2]}
-    - &ball-fd {<<: [*stable, *ball], method: [d-rbf-pu, rbf-fd], degree: *degrees,
-       stencil_radius: [0.8, 1.0]}
-    - {<<: *ball-fd, seed: 0, count: [4600, 7241]}
-    - {<<: *ball-fd, stencil_radius: 1.2, seed: 0, count: *shorter-3d}
-  fig8: *against-fd
-  fig9:
-    - &bumpy-fd {<<: *bumpy, boundary: dirichlet, method: [d-rbf-pu, rbf-fd],
-       weights: [smooth, hybrid], degree: *degrees}
-    - {<<: *bumpy-fd, seed: 0, count: 7241}
-  fig10:
-    - {<<: *disk, boundary: [dirichlet, mixed], degree: 3, count: [690, 1400], measure: [spectrum]}
-    - {<<: *ball, boundary: [dirichlet, mixed], degree: 5, count: [1000, 1700], measure: [spectrum]}
-  fig11:
-    - &heat-disk {<<: [*heat, *disk], method: [d-rbf-pu, rbf-fd], degree: *degrees,
-       boundary: dirichlet, seed: *sets-robust, solver: ilu}
-    - {<<: *heat-disk, boundary: mixed, weights: [hybrid, smooth]}
-    - {<<: *heat-disk, boundary: mixed, method: rbf-fd, degree: 3, time_order: 1}
-    - &heat-ball {<<: [*heat, *ball], degree: *degrees, boundary: dirichlet}
-    - {<<: *heat-ball, method: rbf-fd, seed: 0}
-    - {<<: *heat-ball, boundary: mixed, weights: [hybrid, smooth]}
-    - {<<: *heat-ball, boundary: mixed, weights: [hybrid, smooth], seed: 0, count: 7241}
-    - {<<: *heat-ball, boundary: mixed, method: rbf-fd, degree: 3, seed: 0, time_order: [4, 1]}
-    - {<<: *heat-ball, boundary: mixed, method: [d-rbf-pu, rbf-fd], degree: 4, domain: bumpy-ball,
-       node_kind: halton, count: *shorter-3d}
-  fig12:
-    - &cost-2d {<<: [*timed, *star], method: [d-rbf-pu, rbf-fd], weights: *timed-weights,
-       boundary: dirichlet, degree: 4, count: [1400, 2800, 5600, 11000, 22000]}
-    - {<<: *cost-2d, domain: ball, kernel: phs5, count: [1000, 1700, 2800, 4600]}
-    - {<<: *cost-2d, domain: disk, equation: heat, count: *sizes-2d}
-  standard_pu:
-    - &pu-2d {<<: [*stable, *star], method: [d-rbf-pu, rbf-pu], boundary: [dirichlet, mixed],
-       degree: 4}
-    - &pu-3d {<<: [*stable, *ball], method: [d-rbf-pu, rbf-pu], boundary: [dirichlet, mixed],
-       degree: 4}
-    - {<<: [*timed, *pu-2d]}
-    - {<<: [*timed, *pu-3d]}
-  weights_stability:
-    - {<<: *star, weights: &all-weights [smooth, uniform, nearest, hybrid], degree: 3,
-       measure: [stability]}
-    - {<<: *ball, weights: *all-weights, degree: 3, measure: [stability]}
-  consistency:
-    - {<<: *star, kernel: [phs6, phs8], degree: [4, 5], measure: [], seed: *sets-robust,
-       count: [11000, 22000, 44000, 88000, 163554]}
-    - {<<: *ball, kernel: [phs5, phs7], degree: [4, 5], measure: [], seed: 0,
-       count: [4600, 7241, 17174, 38765]}
-  error_bound:
-    - *pu-2d
-    - *pu-3d
-    - {<<: [*stable, *star], method: [d-rbf-pu, rbf-fd], degree: *degrees}
-    - {<<: [*stable, *ball], method: [d-rbf-pu, rbf-fd], degree: *degrees}
+    - {domain: [square, disk, star], recipe: robust, method: [d-rbf-pu, rbf-pu, rbf-fd], kernel: null,
+       weights: null, degree: 4, neighbours: 56, count: [700, 2705, 10462], seed: [0, 1],
+       measure: [error, stability]}
+    - {domain: [ball, bumpy-ball], recipe: robust, method: [d-rbf-pu, rbf-pu, rbf-fd], kernel: null,
+       weights: null, degree: 4, neighbours: 140, count: [1300, 2400, 4200], measure: [error, stability]}
   neumann:
-    - &one-row-2d {<<: *stable, method: *methods, domain: star, degree: 4, count: *sizes-2d,
-       seed: *sets-robust}
-    - &one-row-3d {<<: *one-row-2d, domain: bumpy-ball, node_kind: halton, count: *shorter-3d,
-       seed: *sets-3d}
-    - &ghosts-2d {<<: *one-row-2d, recipe: robust}
-    - &ghosts-3d {<<: *one-row-3d, recipe: robust}
-    - &overtested-2d {<<: *one-row-2d, overtesting: 2}
-    - &overtested-3d {<<: *one-row-3d, overtesting: 2}
-    - {<<: [*spectra-2d, *one-row-2d]}
-    - {<<: [*spectra-2d, *ghosts-2d]}
-    - {<<: [*spectra-2d, *overtested-2d]}
-    - {<<: [*spectra-3d, *one-row-3d]}
-    - {<<: [*spectra-3d, *ghosts-3d]}
-    - {<<: [*spectra-3d, *overtested-3d]}
-    - {<<: [*costs-2d, *one-row-2d]}
-    - {<<: [*costs-2d, *ghosts-2d]}
-    - {<<: [*costs-2d, *overtested-2d]}
-    - {<<: [*costs-3d, *one-row-3d]}
-    - {<<: [*costs-3d, *ghosts-3d]}
-    - {<<: [*costs-3d, *overtested-3d]}
+    - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], variant: [null, ghosts], degree: 4,
+       count: [700, 1400, 2705, 5300], seed: [0, 1, 2]}
+    - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], overtesting: 2, degree: 4,
+       count: [700, 1400, 2705, 5300], seed: [0, 1, 2]}
+    - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], variant: [null, ghosts], degree: 4,
+       count: [700, 1300, 2400]}
+    - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], overtesting: 2, degree: 4,
+       count: [700, 1300, 2400]}
+    - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], variant: [null, ghosts], degree: 4,
+       count: [700, 1400], seed: [0, 1, 2], measure: spectrum}
+    - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], overtesting: 2, degree: 4,
+       count: [700, 1400], seed: [0, 1, 2], measure: spectrum}
+    - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], variant: [null, ghosts], degree: 4,
+       count: [700, 1300], measure: spectrum}
+    - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], overtesting: 2, degree: 4,
+       count: [700, 1300], measure: spectrum}
+    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, variant: [null, ghosts],
+       weights: hybrid}
+  fig1:
+    - {domain: ball, count: 7241, degree: 3, measure: geometry}
+    - {domain: bumpy-ball, count: 10078, degree: 3, measure: geometry}
+  fig2:
+    - {domain: disk, count: 690, seed: 0, degree: 3, measure: geometry}
+    - {domain: star, count: 681, seed: 0, degree: 3, measure: geometry}
+  fig3:
+    - {domain: [square, star], kernel: phs8, degree: 4, count: [2705, 10462],
+       overlap: [0.8, 0.9, 1.0, 1.2, 1.4]}
+    - {domain: ball, kernel: phs7, degree: 4, count: 4200, seed: [0, 1], overlap: [0.9, 1.0, 1.2]}
+  fig4:
+    - {domain: star, degree: [3, 4, 5, 6], count: [700, 1400, 2705, 5300, 10462, 21000],
+       seed: [0, 1, 2, 3, 4, 5]}
+    - {domain: [ball, bumpy-ball], count: [2400, 4200, 7241, 17174], seed: [0, 1]}
+    - {domain: [ball, bumpy-ball], count: 38765}
+  fig5:
+    - {domain: star, degree: [3, 4, 5, 6], measure: stability}
+    - {domain: [ball, bumpy-ball], count: [2400, 4200, 7241], seed: [0, 1], measure: stability}
+    - {domain: ball, count: 17174, measure: stability}
+  fig6:
+    - {domain: square, weights: [uniform, nearest, hybrid], degree: [3, 4, 5]}
+    - {domain: ball, weights: [nearest, hybrid], count: [2400, 4200, 7241, 17174], seed: [0, 1]}
+    - {domain: ball, weights: [nearest, hybrid], count: 38765}
+    - {domain: ball, weights: uniform, count: [2400, 4200, 7241, 17174]}
+  table1: # The paper counts every boundary row in full, as a Neumann row is.
+    - {domain: star, boundary: neumann, weights: [smooth, nearest, hybrid], degree: 3,
+       count: [2705, 10462, 163554], seed: 0, measure: []}
+    - {domain: ball, boundary: neumann, weights: [smooth, nearest, hybrid], degree: 3,
+       count: [7241, 17174, 38765], measure: []}
+  fig7:
+    - {domain: star, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0, 1.2]}
+    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0]}
+    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], count: 17174}
+    - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400]}
+  fig8:
+    - {domain: star, method: [d-rbf-pu, rbf-fd], measure: stability}
+    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], measure: stability}
+    - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400], measure: stability}
+  fig9:
+    - {domain: bumpy-ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid]}
+  fig10:
+    - {domain: disk, boundary: [dirichlet, mixed], degree: 3, count: [690, 1400], measure: spectrum}
+    - {domain: ball, boundary: [dirichlet, mixed], degree: 5, count: [1300, 2400], measure: spectrum}
+  fig11:
+    - {domain: disk, equation: heat, tolerance: 1.0e-12, boundary: dirichlet, solver: ilu,
+       method: [d-rbf-pu, rbf-fd], weights: hybrid, seed: [0, 1]}
+    - {domain: ball, equation: heat, tolerance: 1.0e-12, boundary: dirichlet,
+       method: [d-rbf-pu, rbf-fd], weights: hybrid}
+    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, weights: [hybrid, smooth]}
+    - {domain: ball, equation: heat, tolerance: 1.0e-12, weights: [hybrid, smooth],
+       node_kind: paper-sparse-rim}
+    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, method: rbf-fd, degree: 3,
+       time_order: [4, 1]}
+    - {domain: bumpy-ball, equation: heat, tolerance: 1.0e-12, method: [d-rbf-pu, rbf-fd],
+       weights: hybrid, degree: 4, node_kind: halton, count: [700, 1300, 2400], seed: [0, 1]}
+  fig12:
+    - {domain: star, boundary: dirichlet, method: [d-rbf-pu, rbf-pu, rbf-fd],
+       leibniz: [folded, textbook], degree: 4, count: [2705, 10462, 163554], seed: 0, measure: timing}
+    - {domain: star, boundary: dirichlet, weights: [hybrid, nearest], degree: 4,
+       count: [2705, 10462, 163554], seed: 0, measure: timing}
+    - {domain: ball, boundary: dirichlet, method: [d-rbf-pu, rbf-pu, rbf-fd],
+       leibniz: [folded, textbook], degree: 4, count: [2400, 7241, 38765], measure: timing}
+    - {domain: ball, boundary: dirichlet, weights: [hybrid, nearest], degree: 4,
+       count: [2400, 7241, 38765], measure: timing}
+    - {domain: star, boundary: dirichlet, variant: interpreted, method: [d-rbf-pu, rbf-fd],
+       weights: [smooth, hybrid, nearest], degree: 4, count: [2705, 10462], seed: 0, measure: timing}
+    - {domain: ball, boundary: dirichlet, variant: interpreted, method: [d-rbf-pu, rbf-fd],
+       weights: [smooth, hybrid, nearest], degree: 4, count: 2400, measure: timing}
+    - {domain: disk, boundary: dirichlet, equation: heat, solver: ilu, tolerance: 1.0e-12,
+       variant: [null, interpreted], method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid, nearest],
+       degree: 4, count: [2705, 10462], seed: 0, measure: timing}
+  standard_pu:
+    - {domain: [star, ball], method: [d-rbf-pu, rbf-pu], boundary: [dirichlet, mixed], degree: 3,
+       measure: [error, stability]}
+  weights_stability:
+    - {domain: [star, ball], weights: [smooth, uniform, nearest, hybrid], degree: 3, measure: stability}
+  small_patches:
+    - {domain: disk, kernel: phs8, degree: 6, overlap: [0.75, 0.8, 0.9, 1.0], count: [2705, 10462],
+       measure: []}
+  wider_patches:
+    - {domain: square, weights: [uniform, nearest], overlap: [1.0, 1.4]}
+  other_stencils:
+    - {domain: star, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.6, 1.0, 1.5], degree: 3}
+    - {domain: star, method: rbf-fd, variant: union-stencils, degree: 3, seed: [0, 1]}
+    - {domain: star, variant: patch-per-node, weights: nearest, degree: 3, seed: 0}
+    - {domain: star, method: rbf-fd, variant: [null, union-stencils], degree: 3, count: 10462, seed: 0,
+       measure: timing}
+  other_domains:
+    - {domain: [square, disk], method: [d-rbf-pu, rbf-fd], boundary: [mixed, dirichlet], degree: 4}
+    - {domain: bumpy-ball, method: [d-rbf-pu, rbf-fd], degree: 3}
+  consistency:
+    - {domain: star, kernel: [phs6, phs8], weights: hybrid, degree: [4, 5], seed: [0, 1, 2],
+       count: [10462, 21000, 41000, 82000, 163554], measure: []}
+    - {domain: ball, kernel: [phs5, phs7], weights: hybrid, degree: [4, 5], seed: [0, 1],
+       count: [4200, 7241, 17174, 38765], measure: []}
+  smoothness:
+    - {domain: disk, equation: [poisson-r3, poisson-r5], degree: 5, seed: [0, 1, 2, 3, 4, 5], measure: []}
+  error_bound:
+    - {domain: [star, ball], boundary: [dirichlet, mixed], degree: 3}
 
 cuts:
-  fig3: &usual Up to 11,000 nodes in 2D and 2,800 in 3D, for time.
-  fig4: &longer Up to 22,000 nodes in 2D and 17,174 in 3D, for time. Table 1 goes to 163,554 and 38,765.
-  fig5: *longer
-  fig6: Up to 11,000 nodes in 2D and 17,174 in 3D, for time.
-  fig7: &stencils Up to 11,000 nodes in 2D and 7,241 in 3D, the last two on one node set. The widest 3D stencils stop at 1,700.
-  fig8: *stencils
-  fig9: Up to 7,241 nodes, the last on one node set.
-  fig10: Up to 1,700 nodes, since all eigenvalues are computed.
-  fig11: Up to 11,000 nodes in 2D, 2,800 in the ball (7,241 for D-RBF-PU with a mixed boundary) and 1,700 in the bumpy ball.
-  fig12: Up to 22,000 nodes in 2D and 4,600 in 3D, for time.
-  standard_pu: *usual
-  weights_stability: *usual
+  fig3: In 3D 4,200 nodes, for time. Below C_c = 0.87 its patches leave gaps.
+  fig7: In 3D one node set a size, and the widest stencils only up to 2,400 nodes, for time.
+  fig8: In 3D one node set a size, and the widest stencils only up to 2,400 nodes, for time.
+  fig10: Up to 2,400 nodes, since all eigenvalues are computed.
+  neumann: Poisson's equation up to 2,400 nodes in 3D, since overtested systems are solved directly.
   consistency: >-
     The orders are asymptotic, so these curves are the finest, and end at Table 1's largest sizes.
-    That range was chosen after coarser nodes, as in the default run, gave lower orders.
-  error_bound: *usual
-  neumann: Up to 11,000 nodes in 2D and 1,700 in 3D, since overtested systems are solved directly.
+    That range was chosen after coarser nodes gave lower orders.

@@ -3,23 +3,22 @@ run: smoke
 experiments: [comparison, fig2, fig10, heat]
 timing: {threads: 1, repeats: 2}
 
-shared:
-  - &methods [d-rbf-pu, rbf-pu, rbf-fd]
-  - &plane {kernel: phs6, degree: 3}
-  - &space {kernel: phs5, degree: 2}
+defaults:
+  all: {recipe: paper, node_kind: paper}
+  plane: {kernel: phs6, degree: 3, count: 300}
+  solid: {kernel: phs5, degree: 2, count: 200}
 
 definitions:
   comparison:
-    - {<<: *plane, domain: [square, star], method: *methods, count: 300}
-    - {<<: *plane, domain: disk, method: *methods, count: 300, measure: [error, stability, timing]}
-    - {<<: *plane, domain: disk, count: 600}
-    - {<<: *space, domain: [ball, bumpy-ball], method: *methods, count: 200}
+    - {domain: [square, star, ball, bumpy-ball], method: [d-rbf-pu, rbf-pu, rbf-fd]}
+    - {domain: disk, method: [d-rbf-pu, rbf-pu, rbf-fd], measure: [error, stability, timing]}
+    - {domain: disk, count: 600}
   fig2:
-    - {<<: *plane, domain: disk, count: 300, measure: [geometry]}
+    - {domain: disk, measure: geometry}
   fig10:
-    - {<<: *plane, domain: disk, count: 300, measure: [spectrum]}
+    - {domain: disk, measure: spectrum}
   heat:
-    - {<<: *plane, domain: disk, recipe: robust, equation: heat, count: 300}
+    - {domain: disk, recipe: robust, equation: heat}
 
 problems:
   torsion: {file: examples/torsion_of_a_square_bar.yaml, counts: [200, 400]}

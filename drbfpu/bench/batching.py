@@ -85,22 +85,24 @@ def _missing(wanted: list[Request], batches: list[Batch]) -> dict[Case, list[str
 
 
 def _packed(work: dict[Case, list[str]]) -> Iterator[dict[Case, list[str]]]:
-    """Timed cases stay together, as do those on the same nodes: rivals then mostly share a job."""
+    """Timed cases on the same nodes always share a job, so that their repeats are interleaved."""
 
     def order(case: Case) -> tuple:
         rare = "timing" in work[case], "spectrum" in work[case]
-        return *rare, case.dim, case.count or 0, case.node_key, case.degree, case.key
+        return *rare, case.dim, -(case.count or 0), case.node_key, case.degree, case.key
 
     part: dict[Case, list[str]] = {}
     seconds = size = 0.0
+    last: tuple = ()
     for case in sorted(work, key=order):
-        cost = sum(estimates.seconds(case, stage) for stage in work[case] if stage != "timing")
-        matrix = estimates.matrix_bytes(case)
-        full = seconds + cost > MAX_SECONDS or size + matrix > MAX_BYTES or len(part) == MAX_CASES
-        if part and full:
+        cost = sum(estimates.seconds(case, stage) for stage in work[case])
+        matrix = estimates.matrix_bytes(case) if {"solve", "stability"} & {*work[case]} else 0.0
+        full = seconds + cost > MAX_SECONDS or size + matrix > MAX_BYTES or len(part) >= MAX_CASES
+        timed = "timing" in work[case]
+        if part and full and not (timed and last == (timed, case.node_key)):
             yield part
             part, seconds, size = {}, 0.0, 0.0
         part[case] = work[case]
-        seconds, size = seconds + cost, size + matrix
+        seconds, size, last = seconds + cost, size + matrix, (timed, case.node_key)
     if part:
         yield part

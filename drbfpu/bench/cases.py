@@ -7,10 +7,20 @@ from functools import cached_property
 from typing import Any
 
 PARTITION_METHODS = ("d-rbf-pu", "rbf-pu")
+COLLOCATION = ("paper", "robust")  # the recipes that have a cover, and rows at points
 METHOD_FACTORS = (
     *("recipe", "kernel", "degree", "weights", "overlap"),
-    *("stencil_radius", "neighbours", "leaf", "overtesting"),
+    *("stencil_radius", "neighbours", "leaf", "overtesting", "leibniz"),
 )
+# The audit's controls, which `stages/variants.py` builds, and the methods that each is for.
+VARIANTS = {
+    "ghosts": ("d-rbf-pu", "rbf-pu", "rbf-fd"),
+    "patch-per-node": ("d-rbf-pu",),
+    "union-stencils": ("rbf-fd",),
+    "interpreted": ("d-rbf-pu", "rbf-fd"),
+}
+# At these values a factor is left out of a case's key, so that keys outlast new factors.
+_UNSAID = (("leibniz", None), ("leibniz", "folded"), ("variant", None))
 
 
 def digest(value: object, length: int = 10) -> str:
@@ -42,6 +52,8 @@ class Case:
     tolerance: float
     time_order: int | None
     dim: int
+    leibniz: str | None = None
+    variant: str | None = None
     problem_file: str | None = None
     method_file: str | None = None
 
@@ -58,7 +70,8 @@ class Case:
     @cached_property
     def key(self) -> str:
         """A name that is unique to the case and tells a reader roughly which it is."""
-        return f"{self.node_key}_{self.method}_p{self.degree}_{digest(self.factors(), 8)}"
+        said = dict(item for item in self.factors().items() if item not in _UNSAID)
+        return f"{self.node_key}_{self.method}_p{self.degree}_{digest(said, 8)}"
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

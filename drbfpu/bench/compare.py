@@ -15,12 +15,16 @@ ERROR_TOLERANCE = 0.01  # a smaller relative change is not listed
 ERROR_FLOOR = 1e-10  # errors below it are rounding and the solver's tolerance
 LEAST_NOISE = 0.2  # a few repeats underestimate how much a ratio varies between runs
 BASELINE = "d-rbf-pu"
-VERDICT_RANKS = {"reproduced": 2, "partly": 1, "not reproduced": 0, "met": 2, "missed": 0}
+VERDICT_RANKS = {
+    **dict.fromkeys(["reproduced", "met"], 3),
+    **{"depends on the implementation": 2, "partly": 1},
+    **dict.fromkeys(["not reproduced", "missed"], 0),
+}
 
 # Cases that agree in these solve the same problem, so their times can be set side by side.
 _SAME_TASK = (
     *("experiment", "recipe", "domain", "node_kind", "count", "seed", "boundary", "equation"),
-    *("degree", "overtesting", "solver", "time_order"),
+    *("degree", "overtesting", "solver", "time_order", "variant"),
 )
 
 Row = dict[str, str]
@@ -38,6 +42,15 @@ class Run:
     results: dict[tuple[str, str], Row]
     claims: dict[str, Row]
     provenance: dict[str, Any]
+
+    def reference_of(self, key: tuple[str, str]) -> str | None:
+        """The finest run that a case's error is measured against, if it has no exact solution."""
+        row = self.results[key]
+        if row.get("reference") != "finest":
+            return None
+        same = ("experiment", "method", "recipe", "seed", "reference")
+        series = [r for r in self.results.values() if all(r.get(n) == row.get(n) for n in same)]
+        return max(series, key=lambda other: _number(other, "nodes"))["case"]
 
     @classmethod
     def read(cls, folder: Path) -> "Run":
@@ -65,7 +78,12 @@ def main(run_a: Path, run_b: Path) -> int:
         raise InputError(f"{run_a} and {run_b} share no case. Compare runs of the same config.")
     sections = {
         "Provenance": list(_provenance(a.provenance, b.provenance)),
-        "Errors": [change for key in shared for change in _error(a.results[key], b.results[key])],
+        "Errors": [
+            change
+            for key in shared
+            if a.reference_of(key) == b.reference_of(key)
+            for change in _error(a.results[key], b.results[key])
+        ],
         "Verdicts": list(_verdicts(a, b)),
         "Speed ratios": list(_speeds(a, b, shared)),
     }
@@ -117,7 +135,8 @@ def _provenance(a: dict[str, Any], b: dict[str, Any], prefix: str = "") -> Itera
 def _error(a: Row, b: Row) -> Iterator[Change]:
     name = f"{a['experiment']} {a['case']}"
     old, new = _number(a, "error"), _number(b, "error")
-    if a["status"] != b["status"]:
+    # Whether an error is just under or just over 100 % says no more than the error does.
+    if a["status"] != b["status"] and not (math.isfinite(old) and math.isfinite(new)):
         worse = a["status"] == "ok" and b["status"] not in ("skipped", "timed-out")
         yield Change(f"{name}: {a['status']} -> {b['status']}", worse)
     elif math.isfinite(old) and not math.isfinite(new):
@@ -132,7 +151,12 @@ def _verdicts(a: Run, b: Run) -> Iterator[Change]:
         if old != new:
             ranked = old in VERDICT_RANKS and new in VERDICT_RANKS
             worse = ranked and VERDICT_RANKS[new] < VERDICT_RANKS[old]
-            yield Change(f"{claim}: {old} -> {new}", worse)
+            evidence = [run.claims.get(claim, {}).get("evidence") for run in (a, b)]
+            same = (
+                len(set(evidence)) == 1 if all(evidence) else a.results.keys() == b.results.keys()
+            )
+            note = " (from other cases)" * (ranked and not same)
+            yield Change(f"{claim}: {old} -> {new}{note}", worse and same)
 
 
 def _speeds(a: Run, b: Run, shared: list[tuple[str, str]]) -> Iterator[Change]:

@@ -1,6 +1,6 @@
 """The schema of a workflow config."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -11,11 +11,13 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
 
-from drbfpu.bench.gallery import BOUNDARIES, DIMENSIONS, EXACT
+from drbfpu.bench.cases import VARIANTS
+from drbfpu.bench.gallery import BOUNDARIES, DIMENSIONS, EXACT, SPARSE_RIM
 from drbfpu.bench.plan import MEASURES, STAGES
 from drbfpu.errors import InputError, require_choice, suggestion
 from drbfpu.limits import MAX_NODES
@@ -59,7 +61,7 @@ def _existing(path: str) -> str:
 
 def _node_kind(name: str) -> str:
     # The generators are slow to import, and the paper's kinds are certainly among them.
-    if name not in ("halton", "hammersley", "grid"):
+    if name not in ("paper", SPARSE_RIM, "halton", "hammersley", "grid"):
         from drbfpu.geometry.generate import NODE_KINDS
 
         require_choice("node kind", name, NODE_KINDS)
@@ -88,16 +90,15 @@ class Section(BaseModel):
         return data
 
 
-class Block(Section):
-    """Factors to cross, and what to measure for each combination."""
+class Factors(Section):
+    """Values to cross, and what to measure for each combination."""
 
     method: Annotated[list[str], *ONE_OR_MORE] = ["d-rbf-pu"]
     recipe: Annotated[list[str], *ONE_OR_MORE] = ["paper"]
-    domain: Annotated[list[Annotated[str, _one_of("domain", DIMENSIONS)]], *ONE_OR_MORE]
     node_kind: Annotated[list[Annotated[str, AfterValidator(_node_kind)] | None], *ONE_OR_MORE] = [
         None
     ]
-    count: Annotated[list[Count], *ONE_OR_MORE]
+    count: Annotated[list[Count], *ONE_OR_MORE] = []
     seed: Annotated[list[Whole], *ONE_OR_MORE] = [0]
     boundary: Annotated[list[Annotated[str, _one_of("boundary", BOUNDARIES)]], *ONE_OR_MORE] = [
         "mixed"
@@ -113,12 +114,41 @@ class Block(Section):
     neighbours: Annotated[list[Count | None], *ONE_OR_MORE] = [None]
     leaf: Annotated[list[Count | None], *ONE_OR_MORE] = [None]
     overtesting: Annotated[list[Positive | None], *ONE_OR_MORE] = [None]
+    leibniz: Annotated[list[str | None], *ONE_OR_MORE] = [None]
+    variant: Annotated[list[Annotated[str, _one_of("variant", VARIANTS)] | None], *ONE_OR_MORE] = [
+        None
+    ]
     solver: Annotated[list[str], *ONE_OR_MORE] = ["auto"]
     tolerance: Annotated[list[Positive], *ONE_OR_MORE] = [1e-10]
     time_order: Annotated[list[Annotated[Whole, Field(ge=1, le=4)]], *ONE_OR_MORE] = [4]
     measure: Annotated[
         list[Annotated[str, _one_of("measure", MEASURES)]], BeforeValidator(_as_list)
     ] = ["error"]
+
+
+class Block(Factors):
+    """The cases on some domains."""
+
+    domain: Annotated[list[Annotated[str, _one_of("domain", DIMENSIONS)]], *ONE_OR_MORE]
+
+
+class Defaults(Section):
+    """What a block takes for the factors that it does not give: `plane` or `solid`, else `all`."""
+
+    all: Factors = Factors()
+    plane: Factors = Factors()
+    solid: Factors = Factors()
+
+    def fill(self, block: Block) -> Iterator[Block]:
+        """The block for each dimension that it has domains of."""
+        for dim in dict.fromkeys(DIMENSIONS[name] for name in block.domain):
+            values: dict[str, Any] = {}
+            for layer in (self.all, self.plane if dim == 2 else self.solid, block):
+                values |= layer.model_dump(exclude_unset=True)
+            values["domain"] = [name for name in block.domain if DIMENSIONS[name] == dim]
+            if "count" not in values:
+                raise InputError(f"A block on the {values['domain'][0]} has no `count`. Give one.")
+            yield Block(**values)
 
 
 class Study(Section):
@@ -128,13 +158,15 @@ class Study(Section):
     counts: Annotated[list[Count | None], *ONE_OR_MORE] = [None]
     seeds: Annotated[list[Whole | None], *ONE_OR_MORE] = [None]
     methods: Annotated[list[str], *ONE_OR_MORE] = list(METHODS)
+    recipes: Annotated[list[str | None], *ONE_OR_MORE] = [None]
 
 
 class Timing(Section):
-    """A case is timed `repeats` times, but not again once it has used `budget_seconds`."""
+    """A case is timed `repeats` times; past `least_repeats` only within `budget_seconds`."""
 
     threads: Count = 1
     repeats: Count = 3
+    least_repeats: Count = 1
     budget_seconds: Positive = 10.0
 
 
@@ -143,6 +175,7 @@ class Config(Section):
 
     run: Name
     experiments: Annotated[list[Name], BeforeValidator(_as_list)] = []
+    defaults: Defaults = Field(default=Defaults(), exclude=True)
     definitions: dict[Name, Annotated[list[Block], *ONE_OR_MORE]] = {}
     problems: dict[Name, Study] = {}
     extra_methods: Annotated[list[File], BeforeValidator(_as_list)] = []
@@ -151,6 +184,14 @@ class Config(Section):
     timing: Timing = Timing()
     peers: Any = None
     shared: Any = Field(default=None, exclude=True)  # a home for YAML anchors
+
+    @field_validator("definitions")
+    @classmethod
+    def _filled(cls, value: dict[str, list[Block]], info: ValidationInfo) -> dict[str, list[Block]]:
+        if "defaults" not in info.data:  # they have mistakes of their own
+            return value
+        fill = info.data["defaults"].fill
+        return {name: [part for b in blocks for part in fill(b)] for name, blocks in value.items()}
 
     @field_validator("peers")
     @classmethod

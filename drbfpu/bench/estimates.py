@@ -7,7 +7,7 @@ from drbfpu.bench.cases import PARTITION_METHODS, Case
 
 BASE_MB = 500
 _UNKNOWN_COUNT = 20_000  # a problem file that sets its own size
-_FLOPS = 2e10
+_FLOPS = 4e10
 
 
 def _count(case: Case) -> int:
@@ -36,8 +36,8 @@ def _factor_bytes(case: Case) -> float:
 def seconds(case: Case, stage: str) -> float:
     """On one core."""
     count, size = _count(case), _patch_size(case)
-    systems = count / 10 if case.method in PARTITION_METHODS else count
-    assemble = systems * (size**3 / _FLOPS + 1e-8 * size**2) + 1e-8 * matrix_bytes(case)
+    systems = count / 4**case.dim * 1.5 if case.method in PARTITION_METHODS else count
+    assemble = systems * (size**3 / _FLOPS + 1e-8 * size**2) + 2e-8 * matrix_bytes(case)
     solve = 3e-8 * (case.dim - 1) * matrix_bytes(case) * (3 if case.equation == "heat" else 1)
     return 0.01 + {
         "assemble": assemble,
@@ -56,7 +56,8 @@ def memory_mb(cases: Iterable[Case], stage: str) -> int:
         if stage in ("nodes", "cover"):
             return 2000.0 * _count(case)
         extra = {"assemble": 0.0, "spectrum": 40.0 * _count(case) ** 2}
-        return 4 * matrix_bytes(case) + extra.get(stage, _factor_bytes(case))
+        terms = case.dim + 2 if case.leibniz == "textbook" else 1
+        return (3 + terms) * matrix_bytes(case) + extra.get(stage, _factor_bytes(case))
 
     return BASE_MB + math.ceil(max(map(peak, cases), default=0) / 1e6)
 

@@ -6,7 +6,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from drbfpu.bench.cases import METHOD_FACTORS, PARTITION_METHODS, Case, Request
+from drbfpu.bench.cases import METHOD_FACTORS, PARTITION_METHODS, VARIANTS, Case, Request
 from drbfpu.bench.config import Block, Config, Study, locate
 from drbfpu.bench.gallery import DIMENSIONS, PAPER_NODE_KINDS
 from drbfpu.bench.plugins import load_method
@@ -19,11 +19,11 @@ MAX_SPECTRUM_NODES = 6000
 
 # So that a block can cross the methods, each ignores the factors that only the others have.
 _IGNORED = {
-    "d-rbf-pu": ("stencil_radius",),
+    "d-rbf-pu": ("stencil_radius", "leibniz"),
     "rbf-pu": ("stencil_radius",),
-    "rbf-fd": ("weights", "leaf"),
+    "rbf-fd": ("weights", "leaf", "leibniz"),
 }
-_IGNORED_BY_EXTRA = ("weights", "overlap", "stencil_radius", "neighbours", "leaf")
+_IGNORED_BY_EXTRA = ("weights", "overlap", "stencil_radius", "neighbours", "leaf", "leibniz")
 
 
 def requests(config: Config) -> list[Request]:
@@ -43,6 +43,7 @@ def requests(config: Config) -> list[Request]:
                     for method in extra
                     if method not in methods
                     for factors, measures in wanted
+                    if not factors.get("variant")
                 ]
             merged: dict[Case, set[str]] = {}
             for factors, measures in wanted:
@@ -89,14 +90,29 @@ def _study(name: str, study: Study) -> Iterator[tuple[dict[str, Any], list[str]]
     file = read_problem_file(path := locate(study.file))
     if file.domain is None and study.counts != [None]:
         raise InputError(f"{study.file} has no domain to put nodes in. Leave out `counts`.")
-    for method, count, seed in product(study.methods, study.counts, study.seeds):
+    choices = product(study.recipes, study.methods, study.counts, study.seeds)
+    for recipe, method, count, seed in choices:
         factors = {factor: getattr(file.method, factor) for factor in METHOD_FACTORS}
+        factors["recipe"] = recipe or file.method.recipe
         if method != file.method.name:  # these are tuned to one method, and would handicap a rival
             factors.update(dict.fromkeys(("weights", "neighbours", "leaf")))
         factors.update(dict.fromkeys(("node_kind", "boundary", "equation", "time_order")))
         factors.update(method=method, domain=name, count=count, seed=seed, dim=file.dim)
         factors.update(solver=file.solver.name, tolerance=file.solver.tolerance)
         yield {**factors, "problem_file": path}, ["error", "timing"]
+
+
+def _require_variant(factors: Mapping[str, Any]) -> None:
+    if not (variant := factors.get("variant")):
+        return
+    plain = factors["recipe"] == "paper" and not (factors["neighbours"] or factors["overtesting"])
+    if not plain or factors["method"] not in VARIANTS[variant]:
+        raise InputError(
+            f"The variant '{variant}' is for {' and '.join(VARIANTS[variant])} with the paper "
+            "recipe, and takes neither `neighbours` nor `overtesting`. Give it a block of its own."
+        )
+    if variant == "interpreted" and factors["boundary"] != "dirichlet":
+        raise InputError("The variant 'interpreted' has no Neumann rows. Use `dirichlet`.")
 
 
 def _case(factors: Mapping[str, Any], extra: Mapping[str, str]) -> Case:
@@ -109,6 +125,7 @@ def _case(factors: Mapping[str, Any], extra: Mapping[str, str]) -> Case:
     given = {factor: factors[factor] for factor in METHOD_FACTORS if factor not in ignored}
     custom = load_method(extra[name]) if name in extra else None
     method = Method(name=name, custom=custom, **given).resolved(factors["dim"]).as_options()
+    _require_variant(factors)
     Solver(factors["solver"], factors["tolerance"])
     resolved = {f: None if f in ignored else method[f] for f in METHOD_FACTORS}
     if factors.get("problem_file"):

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 BOUNDARIES = ("mixed", "dirichlet", "neumann")
 DIMENSIONS = {"square": 2, "disk": 2, "star": 2, "ball": 3, "bumpy-ball": 3}
+# The paper's nodes with the boundary's √2 spacings apart: it says only "approximately" one.
+SPARSE_RIM = "paper-sparse-rim"
 PAPER_NODE_KINDS = {
     "square": "halton",
     "disk": "halton",
@@ -27,6 +29,14 @@ FRANKE = (
 )
 EXACT = {
     "poisson": {2: FRANKE, 3: "sin(pi*(x - 0.5)*z/log(y + 3))"},
+    # With h^(power - 2) as the best possible consistency error.
+    **{
+        f"poisson-r{power}": {
+            2: f"((x - 0.2)**2 + (y - 0.1)**2)**({power}/2)",
+            3: f"((x - 0.2)**2 + (y - 0.1)**2 + z**2)**({power}/2)",
+        }
+        for power in (3, 5)
+    },
     "heat": {
         2: "1 + sin(pi*x)*cos(pi*y)*exp(-pi*t)",
         3: "1 + sin(pi*x)*cos(pi*y)*sin(pi*z)*exp(-pi*t)",

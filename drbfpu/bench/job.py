@@ -1,6 +1,5 @@
 """What a Snakemake job runs: python -m drbfpu.bench.job RULE ARGUMENT..."""
 
-import shutil
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -39,18 +38,19 @@ def run_stage(stage: str, data: str, name: str) -> None:
     with threads(plan.config["timing"]["threads"] if stage == "timing" else 1):
         if stage == "assemble":
             summaries: dict[str, Any] = {}
-            matrices = _noting(records, summaries)
-            batch.path("matrices").parent.mkdir(exist_ok=True)
             keep = plan.config["keep_matrices"]
+            wanted = {case.key for case in cases if keep or batch.reads_matrix(case)}
+            matrices = _noting(records, summaries, wanted)
+            batch.path("matrices").parent.mkdir(exist_ok=True)
             write_hdf5(batch.path("matrices"), "matrices", matrices, described, sync=keep)
             records = iter(summaries.items())
         write_hdf5(path, stage, records, described)
 
 
-def _noting(records: Records, summaries: dict[str, Any]) -> Records:
+def _noting(records: Records, summaries: dict[str, Any], wanted: set[str]) -> Records:
     for key, record in records:
         summaries[key] = {name: value for name, value in record.items() if name != "system"}
-        yield key, record
+        yield key, record if key in wanted else summaries[key]
         del record
 
 
@@ -83,7 +83,7 @@ def tables(data: str, report: str) -> None:
 
 def figures(data: str, experiment: str, folder: str) -> None:
     """From tables of this experiment alone, so that it can be made without the others."""
-    from drbfpu.bench.report.figures import draw
+    from drbfpu.bench.report.paper.figures import draw
     from drbfpu.bench.tables import write_tables
 
     with TemporaryDirectory() as own_tables:
@@ -92,29 +92,21 @@ def figures(data: str, experiment: str, folder: str) -> None:
 
 
 def claims(report: str) -> None:
-    from drbfpu.bench.report.audit import write_claims
+    from drbfpu.bench.report.paper.page import write_claims
 
     write_claims(Path(report), Path(report, "claims.csv"))
 
 
 def page(report: str) -> None:
-    from drbfpu.bench.report.page import write_page
+    from drbfpu.bench.report.paper.page import write_page
 
     write_page(Path(report))
 
 
 def reference(report: str, destination: str) -> None:
-    """The paper run goes at the top of the reference, and the peers run below it."""
     from drbfpu.bench.report.reference import publish
 
-    if Path(report).name == "paper":
-        publish(Path(report), Path(destination))
-    else:
-        shutil.rmtree(Path(destination, "peers"), ignore_errors=True)
-        hidden = shutil.ignore_patterns(".*")
-        shutil.copytree(report, Path(destination, "peers"), ignore=hidden)
-        if Path(destination, "results.csv").exists():
-            page(destination)  # which links to the peers' page if there is one
+    publish(Path(report), Path(destination))
 
 
 JOBS: dict[str, Callable[..., None]] = {

@@ -10,11 +10,6 @@ import psutil
 _SLACK_SECONDS = 0.03
 
 
-def usable_cores() -> int:
-    """The cores that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class LoadMeter:
     """Adds up, over its `with` blocks, the processor time that went to anyone else."""
 

@@ -37,7 +37,9 @@ MEASURES = {
 def stages_for(measures: Iterable[str]) -> list[str]:
     """The stages that a case goes through, in order. All but `geometry` count the nonzeros."""
     last = {MEASURES[measure] for measure in measures}
-    needed = {"nodes", "cover", *last, *(() if last == {"cover"} else ("assemble",))}
+    needed = {"nodes", "cover", *last}
+    if not last or last - {"cover", "timing"}:  # a timing makes its own system
+        needed.add("assemble")
     return [stage for stage in STAGES if stage in needed]
 
 
@@ -57,6 +59,10 @@ class Batch:
 
     def cases(self, stage: str) -> list[Case]:
         return [case for case, stages in self.work.items() if stage in stages]
+
+    def reads_matrix(self, case: Case) -> bool:
+        """Whether a stage after `assemble` needs the case's system."""
+        return any(STAGES[stage] == "assemble" for stage in self.work[case])
 
     def path(self, kind: str) -> Path:
         """The file of a stage, or of the `matrices` that `assemble` writes beside its own."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from drbfpu.bench.fingerprint import fingerprint, imported, source
+from drbfpu.bench.fingerprint import fingerprint
 from drbfpu.bench.plan import STAGES
 from drbfpu.io.provenance import NUMERICAL_PACKAGES, versions
 
@@ -33,10 +33,3 @@ def user_fingerprint(problem_file: str | None, method_file: str | None) -> str:
         modules.append("drbfpu.io.problem_file")
         files += [problem_file, *read_problem_file(problem_file).files]
     return fingerprint(modules, files, without=_NOT_READING)
-
-
-def compiled_fingerprint() -> str:
-    """The code that Numba compiles. Its own cache misses edits to functions in other files."""
-    modules = imported(f"drbfpu.bench.stages.{stage}" for stage in STAGES)
-    compiled = [module for module in modules if b"numba" in source(module).read_bytes()]
-    return fingerprint(compiled, without=NOT_NUMERICAL)

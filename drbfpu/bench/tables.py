@@ -26,8 +26,13 @@ MEASURED = (
     *("setup_seconds", "solve_seconds", "setup_spread", "solve_spread", "local_seconds"),
     *("repeats", "machine", "busy"),
 )
+SAMPLES = {f"{phase}_samples": f"{phase}_sample_seconds" for phase in ("setup", "solve", "local")}
+_ADDED = ("leibniz", "variant")  # come last, so that the other columns keep their places
 COLUMNS = {
-    "results": ("experiment", *FACTORS, "case", *MEASURED, "status", "reason"),
+    "results": (
+        *("experiment", *(name for name in FACTORS if name not in _ADDED), "case"),
+        *(*MEASURED, "status", "reason", *_ADDED, *SAMPLES.values()),
+    ),
     "spectra": ("experiment", "case", "real", "imag"),
     "geometry": ("experiment", "case", "domain", "role", "x", "y", "z", "radius"),
 }
@@ -68,9 +73,15 @@ def _result(request: Request, read: Reader) -> Row:
     row = {"experiment": request.experiment, **case.factors(), "case": case.key, "status": "ok"}
     for stage in stages_for(request.measures)[1:]:
         record = read(stage, case)
-        row.update({name: record[name] for name in MEASURED if name in record})
+        row = {name: record[name] for name in MEASURED if name in record} | row
+        for name in SAMPLES.keys() & record.keys():
+            row[SAMPLES[name]] = " ".join(f"{seconds:.5g}" for seconds in record[name])
         if row["status"] == "ok" and record["status"] != "ok":
             row.update(status=record["status"], reason=f"{stage}: {record['reason']}")
+    if row["status"] == "ok" and not row.get("error", 0) <= 1:
+        # A run in time can outgrow its solution without tripping the solver's guard.
+        status = "blown-up" if case.equation == "heat" else "inaccurate"
+        row.update(status=status, reason=f"solve: The relative error is {row['error']:.2g}.")
     if "nodes" not in row:  # the cover failed
         row["nodes"] = len(read("nodes", case)["points"])
     return row

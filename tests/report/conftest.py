@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drbfpu.bench.report.results import read_results
+from drbfpu.bench.report.paper.results import read_results
 
 DIMENSIONS = {"square": 2, "disk": 2, "star": 2, "ball": 3, "bumpy-ball": 3}
 
 
-def make_cases(experiment, *, rate=3.0, scale=1.0, pace=1.0, noise=0.0, **factors):
+def make_cases(experiment, *, rate=3.0, scale=1.0, pace=1.0, noise=0.0, jitter=0.01, **factors):
     """Cases with error scale * N^(-rate/d) and setup time pace * N / 1e4."""
     defaults = {"method": "d-rbf-pu", "recipe": "paper", "domain": "star", "boundary": "mixed"}
     defaults |= {"equation": "poisson", "kernel": "phs6", "degree": 4, "seed": 0}
     defaults |= {"count": [1000, 4000, 16000], "status": "ok", "machine": "one", "busy": False}
+    defaults["repeats"] = 3
     lists = {k: v if isinstance(v, list) else [v] for k, v in (defaults | factors).items()}
     random = np.random.default_rng(0)
     rows = []
@@ -28,6 +29,9 @@ def make_cases(experiment, *, rate=3.0, scale=1.0, pace=1.0, noise=0.0, **factor
             error = scale * count ** (-rate / dim) * np.exp(noise * random.standard_normal())
             row |= {"error": error, "nonzeros": 50 * count, "stability": 2.0, "reference": "exact"}
             row |= {"setup_seconds": pace * count / 1e4, "solve_seconds": pace * count / 1e5}
+            for phase in ("setup", "solve"):
+                samples = row[f"{phase}_seconds"] * np.exp(jitter * np.array([0, 1, -1]))
+                row[f"{phase}_sample_seconds"] = " ".join(map(str, samples[: case["repeats"]]))
         rows.append({**row, "nodes": count, **case})
     return rows
 

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from drbfpu.bench.report.estimates import geometric_mean, number, order, ratios
+from drbfpu.bench.report.paper.estimates import geometric_mean, order, ratios
+from drbfpu.bench.report.tables import number
 
 
 def test_order_and_interval_agree_with_scipy(cases, results):
@@ -25,8 +26,26 @@ def test_mean_and_interval_agree_with_scipy(cases, results):
     assert (found.low, found.high) == pytest.approx(np.exp(interval))
 
 
-def test_one_node_set_gives_no_interval_and_two_sizes_no_order(cases, results):
-    assert np.isnan(order(results(cases("e", noise=0.5)), "error").low)
+def test_a_ratio_of_times_has_the_interval_of_a_two_sample_test(cases, results):
+    rows = cases("e", count=1000, jitter=0.1) + cases("e", count=1000, method="rbf-fd", pace=5)
+    ours, theirs = (np.log(np.array(r["setup_sample_seconds"].split(), float)) for r in rows)
+    table = results(rows)
+    found = geometric_mean(ratios(table[1:], table[:1], "setup_seconds"), "setup_seconds")
+    interval = stats.ttest_ind(theirs, ours).confidence_interval()
+    assert (found.low, found.high) == pytest.approx(np.exp(interval))
+
+
+def test_a_failure_counts_in_a_ratio_as_an_error_of_100_percent(cases, results):
+    rows = cases("e", error=0.01) + cases("e", method="rbf-fd", count=1000, status="failed")
+    rows += cases("e", method="rbf-fd", count=4000, error=1e9, status="inaccurate")
+    table = results(rows)
+    assert geometric_mean(ratios(table[3:], table[:3], "error"), "error").value == pytest.approx(
+        100
+    )
+
+
+def test_one_case_gives_no_bound_and_two_sizes_no_order(cases, results):
+    assert geometric_mean(results(cases("e", count=1000)), "error").high == np.inf
     assert order(results(cases("e", count=[1000, 4000], seed=[0, 1])), "error") is None
 
 
@@ -36,7 +55,7 @@ def test_a_power_law_gives_back_its_order(rate, scale, dim):
     nodes = np.array([500.0, 1300.0, 9000.0])
     error = scale * nodes ** (-rate / dim)
     rows = pd.DataFrame({"count": nodes, "nodes": nodes, "error": error})
-    rows = rows.assign(dim=dim, seed=0, failed=False)
+    rows = rows.assign(dim=dim, seed=0, failed=False, inaccurate=False)
     assert order(rows, "error").value == pytest.approx(rate, abs=1e-9)
 
 

@@ -1,19 +1,21 @@
 import csv
 import json
+import math
 import os
 import re
 import shutil
 import subprocess
 from html import unescape
+from itertools import combinations
 
 import pytest
+from matplotlib.colors import to_rgb
 
-from drbfpu.bench.report.audit import write_claims
-from drbfpu.bench.report.figures import charts, draw
-from drbfpu.bench.report.page import write_page
+from drbfpu.bench.report.paper.figures import charts, draw
+from drbfpu.bench.report.paper.page import write_claims, write_page
+from drbfpu.bench.report.paper.results import read_results
 from drbfpu.bench.report.reference import publish
-from drbfpu.bench.report.results import read_results
-from drbfpu.bench.report.style import method_colour
+from drbfpu.bench.report.style import looks, method_colour
 from drbfpu.errors import InputError
 
 MARKUP = "<b>bold</b> | *starred*"
@@ -57,9 +59,9 @@ def test_the_page_says_what_was_cut_failed_or_doubtful(report):
     for text in (page, summary):
         assert "the finest run is the reference" in text
         assert "6 of 12 timings were taken while the machine was busy" in text
-        assert "1 of 7 for D-RBF-PU" in text
         assert "abc123" in text
         assert MARKUP not in text
+    assert "1 of 7 cases failed" in page
     assert unescape(page).count(MARKUP) == 2
     assert r"\<b\>bold\</b\> \| \*starred\*" in summary
     with (report / "figures" / "plate.csv").open(encoding="utf-8") as file:
@@ -84,12 +86,17 @@ def test_a_legend_has_each_method_with_its_order_and_failures(cases, run_folder)
     assert list(crosses.get_xdata()) == [1000, 4000, 16000]
 
 
+def test_the_curves_of_a_panel_differ_in_hue():
+    colours = [to_rgb(look["color"]) for look in looks(["d-rbf-pu"] * 4 + ["rbf-fd"] * 2)]
+    assert min(math.dist(a, b) for a, b in combinations(colours, 2)) > 0.25
+
+
 def test_two_machines_are_named_and_kept_apart(cases, run_folder):
     folder = run_folder(cases("mine") + cases("mine", method="rbf-fd", machine="two"))
     write_page(folder)
     page = (folder / "index.html").read_text("utf-8")
     assert "2 machines (one, two)" in page
-    assert "Time to the same error" not in page
+    assert "Cost of the same error" not in page
 
 
 def test_publishing_replaces_the_paper_run_and_spares_the_peers(report, tmp_path_factory):
@@ -97,6 +104,7 @@ def test_publishing_replaces_the_paper_run_and_spares_the_peers(report, tmp_path
     for old in ("peers/index.html", "figures/stale.png"):
         (reference / old).parent.mkdir()
         (reference / old).write_text("old")
+    report = shutil.copytree(report, tmp_path_factory.mktemp("runs") / "paper")
     publish(report, reference)
     assert not (reference / "figures/stale.png").exists()
     assert (reference / "peers/index.html").read_text() == "old"
@@ -105,6 +113,13 @@ def test_publishing_replaces_the_paper_run_and_spares_the_peers(report, tmp_path
     assert {"peers/index.html", "figures/fig4.pdf"} <= set(links)
     assert all((reference / link).is_file() for link in links)
 
+    publish(shutil.copytree(report, report.with_name("other")), reference)
+    assert (reference / "other/figures/fig4.csv").is_file()
+    for name in ("index.html", "summary.md"):
+        text = (reference / name).read_text("utf-8")
+        assert text.count(f"other/{name}") == text.count(f"peers/{name}") == 1
+
+    page = (reference / "index.html").read_text("utf-8")
     (report / "figures/fig4.pdf").unlink()
     with pytest.raises(InputError, match=r"no figures/fig4\.pdf"):
         publish(report, reference)

@@ -45,6 +45,10 @@ def test_shipped_configs_are_valid(path):
         (config_of({"count": 0}), "count"),
         (config_of({"count": True}), "count"),
         (config_of({"count": 50_000, "measure": "spectrum"}), "too many"),
+        (config_of({"variant": "ghosts", "recipe": "robust"}), "with the paper recipe"),
+        (config_of({"variant": "interpreted"}), "no Neumann rows"),
+        (config_of(defaults={"plain": {}}), "'plane'"),
+        (config_of(definitions={"one": {"domain": "disk"}}), "no `count`"),
         (config_of(experiments=["onne"]), "'one'"),
         (config_of(experiments=[]), "Nothing is selected"),
         (config_of(run="a; b"), "run"),
@@ -79,6 +83,28 @@ def test_equal_cases_merge_however_they_are_written():
         ("d-rbf-pu", "hybrid", ("error",)),
         ("rbf-fd", None, ("error", "stability")),
     ]
+
+
+def test_a_block_takes_the_defaults_of_each_domains_dimension():
+    defaults = {
+        "all": {"degree": 3, "seed": 1},
+        "plane": {"count": 500},
+        "solid": {"count": 900, "degree": 2},
+    }
+    block = {"domain": ["disk", "ball"], "seed": 2}
+    found = requests(check_config(config_of(defaults=defaults, definitions={"one": block})))
+    assert [(r.case.count, r.case.degree, r.case.seed) for r in found] == [(500, 3, 2), (900, 2, 2)]
+
+
+def test_the_keys_of_released_cases_stay():
+    raw = config_of({"domain": "square", "count": 700, "method": "rbf-pu", "recipe": "robust"})
+    assert requests(check_config(raw))[0].case.key == "square_halton_700_0_rbf-pu_p4_a49ec9f5"
+
+
+def test_timed_rivals_share_a_job(tmp_path):
+    block = {"domain": "ball", "count": [20_000, 40_000], "measure": "timing"}
+    plan = make_plan(check_config(config_of({**block, "method": ["d-rbf-pu", "rbf-fd"]})), tmp_path)
+    assert [[case.count for case in b.work] for b in plan.batches] == [[40_000] * 2, [20_000] * 2]
 
 
 def test_every_factor_changes_the_key():

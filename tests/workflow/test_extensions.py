@@ -58,7 +58,7 @@ def test_own_methods_join_comparisons_and_only_bugs_fail_the_run(smoke, fresh, t
         extra_methods=[EXAMPLE, str(failing)],
         keep_matrices=True,
     )
-    workspace.run()
+    workspace.run("tables", "pair")
     rows = workspace.table()
     coarse, fine = (float(r["error"]) for r in rows if r["method"] == "moving-least-squares")
     assert fine < coarse / 2**3 and fine < 1e-2

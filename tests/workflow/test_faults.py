@@ -58,7 +58,7 @@ def test_killed_job_full_disk_damage_and_second_run(again, smoke):
         job.send_signal(signal.SIGKILL)
     assert first.wait() != 0
 
-    again.run()
+    again.run("tables")
     assert numbers(again) == numbers(smoke)
 
 

@@ -28,7 +28,7 @@ def test_rows_are_what_the_library_gives(smoke):
     rows = [r for r in smoke.table() if r["experiment"] == "comparison" and r["domain"] == "star"]
     assert len(rows) >= 3
     for row in rows:
-        nodes = generate_nodes(named_domain("star"), count=int(row["count"]), kind="hammersley")
+        nodes = generate_nodes(named_domain("star"), count=int(row["count"]), kind="paper")
         method = Method(row["method"], "paper", row["kernel"], int(row["degree"]))
         solution = model_problem(nodes, "star", "mixed", "poisson").solve(method)
         assert float(row["error"]) == pytest.approx(solution.error, rel=1e-6)

@@ -18,15 +18,10 @@ EDIT = "\nEDITED = True\n"
 PAGE = {"tables", "claims", "report"}
 
 
-def test_numerical_code_reruns_everything_even_without_snakemakes_records(editable):
+def test_numerical_code_reruns_every_target_even_without_snakemakes_records(editable):
     shutil.rmtree(editable.folder / ".snakemake")
     with editable.edited("drbfpu/local/basis.py", EDIT):
         assert editable.pending() >= {"assemble", "solve", "stability", "spectrum", "timing", *PAGE}
-
-
-def test_no_target_is_left_stale(editable):
-    shutil.rmtree(editable.folder / ".snakemake")
-    with editable.edited("drbfpu/local/basis.py", EDIT):
         assert editable.pending("heat") >= {"assemble", "solve", "heat"}
         for target in ("figures", "claims", "report"):
             assert editable.pending(target) >= {"assemble", "solve"}
@@ -56,13 +51,13 @@ def test_comments_dates_and_the_command_line_rerun_nothing(editable):
 def test_new_size_method_and_factor_run_only_the_new_cases(again):
     before = {file: file.stat().st_mtime_ns for file in again.data.glob("*/*.h5")}
     old_rows = again.table()
-    block = {"domain": "square", "kernel": "phs6", "degree": 3, "count": 300}
+    block = {"domain": "square"}
     again.config["definitions"]["comparison"] += [
         {**block, "count": [300, 350]},
         {**block, "overlap": 1.2},
         {**block, "method": "rbf-fd", "count": 350},
     ]
-    again.run()
+    again.run("tables")
     assert {file: file.stat().st_mtime_ns for file in before} == before
     new_files = set(again.data.glob("solve/*.h5")) - set(before)
     solved = {case for file in new_files for case in read_hdf5(file, "solve")}

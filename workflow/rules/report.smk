@@ -1,6 +1,6 @@
 """Tables, figures, verdicts and the page. Each experiment's figures are a rule of its name."""
 
-from drbfpu.bench.report.catalogue import entry, figure_names
+from drbfpu.bench.report.paper.catalogue import entry, figure_names
 
 FIGURES = {
     experiment: [f"{REPORTS}/figures/{name}" for name in names]

@@ -5,12 +5,13 @@ and inputs are `ancient`. Later stages have priority, so that matrices leave the
 """
 
 from drbfpu.bench import estimates
+from drbfpu.bench.plan import stages_for
 
 COMPILED = f"{DATA}/compiled"
 MATRICES = f"{DATA}/matrices/{{batch}}.{PLAN.code['assemble']}.h5"
 
 if SETTINGS.keep_matrices:
-    assembled = (r.case for r in PLAN.requests if r.measures != ("geometry",))
+    assembled = (r.case for r in PLAN.requests if "assemble" in stages_for(r.measures))
     KEPT += sorted({str(PLAN.home(case, "assemble").path("matrices")) for case in assembled})
 
 
@@ -137,32 +138,24 @@ rule solve:
         job("solve", DATA, "{wildcards.batch}")
 
 
-rule stability:
-    input:
-        reads("stability", MATRICES),
-    output:
-        result("stability"),
-    log:
-        log_of("stability"),
-    priority: 30
-    resources:
-        **needs("stability"),
-    shell:
-        job("stability", DATA, "{wildcards.batch}")
+for stage in ("stability", "spectrum"):
 
-
-rule spectrum:
-    input:
-        reads("spectrum", MATRICES),
-    output:
-        result("spectrum"),
-    log:
-        log_of("spectrum"),
-    priority: 30
-    resources:
-        **needs("spectrum"),
-    shell:
-        job("spectrum", DATA, "{wildcards.batch}")
+    rule:
+        name:
+            stage
+        input:
+            reads(stage, MATRICES),
+        output:
+            result(stage),
+        params:
+            stage=stage,
+        log:
+            log_of(stage),
+        priority: 30
+        resources:
+            **needs(stage),
+        shell:
+            job("{params.stage}", DATA, "{wildcards.batch}")
 
 
 rule timing:

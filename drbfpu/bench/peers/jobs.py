@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from time import perf_counter
 
-from drbfpu.bench.load import LoadMeter, usable_cores
+from drbfpu.bench.load import LoadMeter
 from drbfpu.bench.peers.competitors import OURS, installed, peer_versions
 from drbfpu.bench.peers.race import race, skipped, wants_repeat
 from drbfpu.bench.peers.records import Record, Run
@@ -16,6 +16,7 @@ from drbfpu.bench.peers.solvers import usable
 from drbfpu.bench.peers.trials import lapack_trial, matrix_trial, solve_trial
 from drbfpu.bench.peers.worker import Trial, Worker
 from drbfpu.io.provenance import provenance, versions
+from drbfpu.limits import usable_cores
 
 _MATRIX_PROBLEMS = {"2d": "square-dirichlet", "3d": "ball-dirichlet"}
 _IMPORTS = "import scipy.sparse.linalg, numba"

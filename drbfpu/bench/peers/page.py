@@ -9,7 +9,7 @@ from drbfpu.bench.peers.claims import TARGETS, claims, findings, overall
 from drbfpu.bench.peers.problems import PROBLEMS
 from drbfpu.bench.peers.records import Record
 from drbfpu.bench.peers.tables import BEST_HEADER, best_rows, claims_table, results_table
-from drbfpu.bench.report.style import write_csv
+from drbfpu.bench.report.tables import write_csv
 from drbfpu.bench.report.templating import render
 from drbfpu.errors import InputError
 from drbfpu.io.atomic import write_text

@@ -1,1 +1,1 @@
-"""Figures, the audit of the paper's claims, and the report page, made from a run's tables."""
+"""One report system for all runs. Only `paper/` knows what was measured."""

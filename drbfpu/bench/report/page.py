@@ -1,15 +1,55 @@
-"""The report's page, index.html, and its summary for a code host, summary.md."""
+"""What a report says, as plain data, and its two forms: index.html and summary.md.
 
-import json
+All text is plain. The templates escape it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from drbfpu.bench.report.advice import advise
-from drbfpu.bench.report.audit import VERDICTS, Judgement, audit
-from drbfpu.bench.report.catalogue import CATALOGUE
-from drbfpu.bench.report.results import read_results
-from drbfpu.bench.report.sections import section, timing_warnings
+from drbfpu.bench.report.tables import Table
 from drbfpu.bench.report.templating import render
+from drbfpu.bench.report.verdicts import Ruling, by_topic, draw_board, look, tally
+
+
+@dataclass(frozen=True)
+class Picture:
+    """figures/NAME.png, as `save_figure` wrote it, with its width in panels."""
+
+    name: str
+    caption: str
+    columns: int = 3
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what stands under it. `rulings` are the ids of the claims decided here."""
+
+    name: str
+    title: str
+    label: str = ""
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    pictures: Sequence[Picture] = ()
+    tables: Sequence[Table] = ()
+    rulings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    """In this order: the lead, the verdicts as a picture, `opening`, the rulings, the sections."""
+
+    title: str
+    lead: str
+    warnings: Sequence[str] = ()
+    opening: Sequence[Section] = ()
+    rulings: Sequence[Ruling] = ()
+    rulings_title: str = "Verdicts"
+    rulings_note: str = ""
+    expected_title: str = "Target"
+    sections: Sequence[Section] = ()
+    provenance: Mapping[str, Any] = field(default_factory=dict)
 
 
 def _flat(value: Any) -> str:
@@ -19,37 +59,17 @@ def _flat(value: Any) -> str:
     return "; ".join(map(_flat, value)) if isinstance(value, list) else str(value)
 
 
-def write_page(report_dir: Path) -> None:
-    """Write the page and the summary from the folder's results.csv and provenance.json."""
-    results = read_results(report_dir)
-    provenance = json.loads((report_dir / "provenance.json").read_text(encoding="utf-8"))
-    config = provenance.pop("config", {})
-    cuts = config.get("cuts") or {}
-    present = list(results["experiment"].unique())
-    names = [name for name in dict.fromkeys([*CATALOGUE, *present]) if name in present]
-    judgements = audit(results)
-    topics: dict[str, list[Judgement]] = {}
-    by_experiment: dict[str, list[Judgement]] = {name: [] for name in names}
-    for judgement in judgements:
-        topics.setdefault(judgement.claim.topic, []).append(judgement)
-        for name in {check.experiment for check in judgement.claim.checks} & set(names):
-            by_experiment[name].append(judgement)
-    cases = results.drop_duplicates("case")
-    if config.get("timing"):
-        provenance["timing"] = config["timing"]
+def write_page(page: Page, folder: Path) -> None:
+    """Write the picture of the verdicts, summary.md and, last, index.html."""
+    if page.rulings:
+        draw_board(page.rulings, folder / "figures")
     context = {
-        "run": provenance.get("run", report_dir.name),
-        "cases": len(cases),
-        "failed": int(cases["failed"].sum()),
-        "tally": {verdict: sum(j.verdict == verdict for j in judgements) for verdict in VERDICTS},
-        "audited": any(j.findings for j in judgements),
-        "topics": topics,
-        "claims_of": by_experiment,
-        "advice": advise(results),
-        "warnings": timing_warnings(results),
-        "sections": [section(n, results[results["experiment"] == n], cuts.get(n)) for n in names],
-        "provenance": {key: _flat(value) for key, value in provenance.items()},
-        "peers": (report_dir / "peers" / "index.html").is_file(),
+        "page": page,
+        "tally": tally(page.rulings),
+        "topics": by_topic(page.rulings),
+        "ruling": {ruling.id: ruling for ruling in page.rulings},
+        "look": look,
+        "provenance": {k: _flat(v) for k, v in page.provenance.items() if k != "config"},
     }
-    render("index.html.j2", report_dir / "index.html", **context)
-    render("summary.md.j2", report_dir / "summary.md", **context)
+    render("summary.md.j2", folder / "summary.md", **context)
+    render("index.html.j2", folder / "index.html", **context)

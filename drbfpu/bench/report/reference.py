@@ -1,43 +1,57 @@
-"""Publish a finished paper run as the committed reference."""
+"""Publish a finished run as the committed reference."""
 
+import re
 import shutil
 from pathlib import Path
+from urllib.parse import quote, unquote
 
-from drbfpu.bench.report.catalogue import entry
-from drbfpu.bench.report.page import write_page
-from drbfpu.bench.report.results import read_results
 from drbfpu.errors import InputError
-from drbfpu.io.atomic import replacing
+from drbfpu.io.atomic import replacing, write_text
 
 MAX_BYTES = 10_000_000
-_TABLES = ("results.csv", "claims.csv", "provenance.json")
+TOP_RUN = "paper"  # the others go into folders of their names below it
+_ALWAYS = ("results.csv", "claims.csv", "provenance.json", "summary.md", "index.html")
+_OTHERS = "<!-- other runs -->"
+_LINKS = {
+    "index.html": '<p>See also the <a href="{0}/index.html">{0} run</a>.</p>',
+    "summary.md": "\n\nSee also the [{0} run]({0}/summary.md).",
+}
 
 
-def publish(paper_dir: Path, reference_dir: Path) -> None:
-    """Copy a run's tables and figures and write its page there. peers/ is left as it is."""
-    _require(paper_dir, list(_TABLES))
-    figures = [
-        f"figures/{name}.{suffix}"
-        for experiment in read_results(paper_dir)["experiment"].unique()
-        for name in entry(experiment).figures
-        for suffix in ("png", "pdf", "csv")
-    ]
-    _require(paper_dir, figures)
-    names = [*_TABLES, *figures]
-    files = [*(paper_dir / name for name in names), *(reference_dir / "peers").rglob("*")]
-    if (size := sum(file.stat().st_size for file in files)) > MAX_BYTES:
+def publish(run: Path, reference: Path) -> None:
+    """Copy a run's tables and pages, and the figures that they show. Other runs stay."""
+    home = reference if run.name == TOP_RUN else reference / run.name
+    _require(run, list(_ALWAYS))
+    pages = "".join((run / name).read_text(encoding="utf-8") for name in _LINKS)
+    stems = sorted(set(map(unquote, re.findall(r'["(](figures/[^"/()]+)\.png[")]', pages))))
+    figures = [f"{stem}.{suffix}" for stem in stems for suffix in ("png", "pdf", "csv")]
+    _require(run, figures)
+    old = {*home.glob("figures/*"), *(home / name for name in _ALWAYS)}
+    kept = [file for file in reference.rglob("*") if file.is_file() and file not in old]
+    size = sum(file.stat().st_size for file in [*kept, *(run / n for n in (*_ALWAYS, *figures))])
+    if size > MAX_BYTES:
         raise InputError(
             f"The reference would take {size / 1e6:.1f} MB, over its limit of "
             f"{MAX_BYTES / 1e6:g} MB. Publish a run with fewer cases."
         )
-    (reference_dir / "figures").mkdir(parents=True, exist_ok=True)
-    for name in names:
-        with replacing(reference_dir / name) as temporary:
-            shutil.copyfile(paper_dir / name, temporary)
-    write_page(reference_dir)
-    for file in (reference_dir / "figures").iterdir():
+    (home / "figures").mkdir(parents=True, exist_ok=True)
+    for name in (*figures, *_ALWAYS):
+        with replacing(home / name) as temporary:
+            shutil.copyfile(run / name, temporary)
+    for file in (home / "figures").iterdir():
         if f"figures/{file.name}" not in figures:
             file.unlink()
+    _link_to_others(reference)
+
+
+def _link_to_others(reference: Path) -> None:
+    others = sorted(quote(page.parent.name) for page in reference.glob("*/index.html"))
+    for name, link in _LINKS.items():
+        if (page := reference / name).is_file():
+            parts = page.read_text(encoding="utf-8").split(_OTHERS)
+            if len(parts) == 3:
+                parts[1] = "".join(map(link.format, others)) + "\n"
+                write_text(page, _OTHERS.join(parts))
 
 
 def _require(folder: Path, names: list[str]) -> None:

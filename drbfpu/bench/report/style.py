@@ -1,8 +1,9 @@
 """How every figure looks, and how it is saved beside its data."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from drbfpu.bench.report.tables import write_csv
 from drbfpu.io.atomic import replacing
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -21,6 +23,7 @@ _METHODS = {
     "rbf-fd": ("RBF-FD", "#D55E00"),
 }
 OTHER_COLOURS = ("#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_SPARE = ("#000000", "#E69F00", "#CC79A7", "#009E73", "#999999", "#6B3E00", "#56B4E9")
 MARKERS = ("o", "s", "^", "D", "v", "P", "<", ">")
 DASHES = ("-", "--", ":", "-.")
 GREY = "#555555"
@@ -54,6 +57,25 @@ def method_colour(method: str) -> str:
     return OTHER_COLOURS[zlib.crc32(method.encode()) % len(OTHER_COLOURS)]
 
 
+def looks(methods: Sequence[str]) -> list[dict[str, Any]]:
+    """Line styles for the curves of a panel, from each one's method.
+
+    A method's first curve has its colour, and every other curve a hue of its own. Dashes go by
+    the method and markers by the curve.
+    """
+    distinct = list(dict.fromkeys(methods))
+    own = [method_colour(method) for method in distinct]
+    spare = cycle(colour for colour in _SPARE if colour not in own)
+    return [
+        {
+            "color": method_colour(method) if methods.index(method) == index else next(spare),
+            "linestyle": DASHES[distinct.index(method) % len(DASHES)],
+            "marker": MARKERS[index % len(MARKERS)],
+        }
+        for index, method in enumerate(methods)
+    ]
+
+
 def plain(text: str) -> str:
     """A user's label, which Matplotlib must not read as mathematics."""
     return text.replace("$", r"\$")
@@ -69,18 +91,6 @@ def styled() -> Iterator[None]:
 def new_figure(rows: int, columns: int, height: float = 3.6, width: float = 3.7) -> Figure:
     """An empty figure with room for a grid of panels, each of the given size in inches."""
     return Figure(figsize=(width * columns, height * rows), dpi=130, layout="constrained")
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Write a table in which no text cell can be taken for a spreadsheet formula."""
-
-    def defuse(cell: object) -> object:
-        risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{cell}" if risky else cell
-
-    texts = {name: table[name].map(defuse) for name in table.select_dtypes(exclude="number")}
-    with replacing(path) as temporary:
-        table.assign(**texts).to_csv(temporary, index=False, float_format="%.6g")
 
 
 def save_figure(figure: Figure, table: pd.DataFrame, folder: Path, name: str) -> None:

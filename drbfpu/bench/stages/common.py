@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from time import process_time
 from typing import TYPE_CHECKING, Any
 
 from drbfpu.bench.cases import METHOD_FACTORS, Case
@@ -52,6 +53,7 @@ def problem_of(batch: Batch, case: Case) -> "Statement":
 def attempt(case: Case, work: Callable[[], Record]) -> Record:
     """The work's record with a status. A numerical failure is a result; any other error is not."""
     print(case.key, flush=True)
+    start = process_time()
     try:
         return {"status": "ok", **work()}
     except NumericalError as error:
@@ -60,6 +62,8 @@ def attempt(case: Case, work: Callable[[], Record]) -> Record:
         return {"status": status, "reason": str(error)}
     except InputError as error:
         raise InputError(f"In the case {case.key}: {error}") from error
+    finally:
+        print(f"  {process_time() - start:.2f} s of processor time", flush=True)
 
 
 def each(batch: Batch, stage: str, reads: str, work: Callable[[Case, Record], Record]) -> Records:

@@ -10,13 +10,16 @@ import numpy as np
 from numba.core.event import install_timer
 
 from drbfpu.bench.cases import Case
-from drbfpu.bench.load import LoadMeter, usable_cores
+from drbfpu.bench.load import LoadMeter
 from drbfpu.bench.plan import Batch
+from drbfpu.bench.stages.assemble import counts, system_of
 from drbfpu.bench.stages.common import Record, Records, attempt, method_of, problem_of, solver_of
+from drbfpu.bench.stages.solve import outcome
 from drbfpu.bench.stages.warmup import warm_up
-from drbfpu.drivers.solve import assemble, solve_system
+from drbfpu.drivers.solve import solve_system
 from drbfpu.errors import InputError
 from drbfpu.io.provenance import machine
+from drbfpu.limits import usable_cores
 from drbfpu.runtime import threads
 
 
@@ -33,10 +36,13 @@ def run(batch: Batch, settings: Mapping[str, Any]) -> Records:
         warm_up(cases)
         gc.freeze()  # collections need not walk through the libraries' objects
         # In rounds, so that a slow spell of the machine falls on all methods alike.
-        for _ in range(settings["repeats"]):
+        for turn in range(settings["repeats"]):
             for case in cases:
                 failed = any(sample["status"] != "ok" for sample in samples[case])
-                if not failed and sum(map(_total, samples[case])) < settings["budget_seconds"]:
+                spent = sum(_total(sample) for sample in samples[case] if not failed)
+                if not failed and (
+                    turn < settings["least_repeats"] or spent < settings["budget_seconds"]
+                ):
                     samples[case].append(attempt(case, partial(_sample, batch, case, meters[case])))
     for case in cases:
         last = samples[case][-1]
@@ -62,16 +68,17 @@ def _once(batch: Batch, case: Case, meter: LoadMeter) -> Record:
     gc.collect()
     with meter:
         start = perf_counter()
-        system = assemble(problem, method)
+        system = system_of(problem, case)
         middle = perf_counter()
-        solve_system(problem, system, solver, method)
+        result = solve_system(problem, system, solver, method)
         end = perf_counter()
-    return {"setup": middle - start, "solve": end - middle, "local": system.seconds.get("local")}
+    seconds = {"setup": middle - start, "solve": end - middle, "local": system.seconds.get("local")}
+    return {**seconds, "numbers": counts(system) | outcome(problem, result)}
 
 
 def _summary(samples: list[Record], meter: LoadMeter) -> Record:
     record: Record = {"status": "ok", "repeats": len(samples), "machine": machine()}
-    record.update(busy=meter.busy, load=meter.load)
+    record.update(samples[0]["numbers"], busy=meter.busy, load=meter.load)
     for phase in ("setup", "solve", "local"):
         if samples[0][phase] is not None:
             seconds = np.array([sample[phase] for sample in samples])

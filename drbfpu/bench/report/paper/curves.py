@@ -1,6 +1,5 @@
 """Grids of panels in which a quantity is drawn against the size of the problem."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 from math import ceil
 from pathlib import Path
@@ -9,18 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
 from drbfpu.bench.report import style
-from drbfpu.bench.report.estimates import geometric_mean, growth, number, order, ratios
-from drbfpu.bench.report.labels import axis_label, describe
-from drbfpu.bench.report.results import groups, measured, select
+from drbfpu.bench.report.paper.estimates import geometric_mean, growth, order, ratios
+from drbfpu.bench.report.paper.labels import axis_label, describe
+from drbfpu.bench.report.paper.results import groups, measured, select
+from drbfpu.bench.report.tables import number
 
 # A curve is named by those of these factors that tell it from its method's other curves.
 FACTORS = (
-    *("method", "domain", "equation", "boundary", "recipe", "weights", "stencil_radius"),
+    *("method", "domain", "equation", "boundary", "treatment", "variant", "recipe", "weights"),
+    *("leibniz", "stencil_radius"),
     *("degree", "kernel", "node_kind", "overlap", "neighbours", "leaf", "overtesting"),
     *("time_order", "solver", "tolerance"),
 )
@@ -98,20 +98,18 @@ class Curves:
             return named_curves(cases.assign(x=cases[self.x], **{self.x: np.nan}), ("count",))
         # Times from two machines never share a curve.
         several = quantity.endswith("_seconds") and len(set(cases["machine"]) - {""}) > 1
-        size = cases.groupby("count")["nodes"].transform("mean").fillna(cases["count"])
+        size = cases.groupby(["count", "node_kind"])["nodes"].transform("mean")
+        size = size.fillna(cases["count"])
         return named_curves(cases.assign(x=size), ("machine",) if several else ())
 
     def _panel(
         self, axes: Axes, curves: list[tuple[str, pd.DataFrame]], quantity: str, cases: pd.DataFrame
     ) -> None:
-        totals = Counter(curve["method"].iloc[0] for _, curve in curves)
-        seen: Counter[str] = Counter()
-        handles = []
-        for index, (_, curve) in enumerate(curves):
-            method = curve["method"].iloc[0]
-            look = _look(method, seen[method], totals[method], index)
-            handles.append(_curve(axes, curve, quantity, look, index))
-            seen[method] += 1
+        looks = style.looks([curve["method"].iloc[0] for _, curve in curves])
+        handles = [
+            _curve(axes, curve, quantity, looks[index], index)
+            for index, (_, curve) in enumerate(curves)
+        ]
         names = [style.plain(name + self._note(curve, quantity, cases)) for name, curve in curves]
         axes.legend(handles, names, loc="upper left", bbox_to_anchor=(-0.2, -0.2))
         axes.set(xlabel=axis_label(self.x), ylabel=axis_label(quantity))
@@ -132,7 +130,7 @@ class Curves:
         notes = []
         if self.x == "nodes" and quantity in _CONVERGING and (rate := order(curve, quantity)):
             notes.append(f"order {rate.rounded()}")
-        elif quantity == "stability" and (rate := growth(curve, quantity)):
+        elif quantity in ("stability", "amplification") and (rate := growth(curve, quantity)):
             notes.append(f"growth {rate.rounded()}")
         elif quantity == _SIGNED:
             notes.append(f"{(curve[quantity] > 0).sum()} of {curve[quantity].count()} above 0")
@@ -155,20 +153,9 @@ def _title(factors: dict[str, Any], cases: pd.DataFrame) -> str:
         for name in ("boundary", "recipe", "weights", "kernel", "degree", "count")
         if name not in factors and cases[name].nunique() == 1
     }
-    if common.get("recipe") == "paper" or "treatment" in factors:
+    if common.get("recipe") == "paper":
         common.pop("recipe", None)
     return f"{describe(factors)}\n{describe(common)}".strip()
-
-
-def _look(method: str, variant: int, variants: int, index: int) -> dict[str, Any]:
-    """A method keeps its hue. Its variants differ in lightness, dashes and marker."""
-    colour = np.array(to_rgb(style.method_colour(method)))
-    lighter = np.linspace(0.35, -0.5, variants)[variant] if variants > 1 else 0.0
-    return {
-        "color": tuple(colour + lighter * (1 - colour if lighter > 0 else colour)),
-        "linestyle": style.DASHES[variant % len(style.DASHES)],
-        "marker": style.MARKERS[index % len(style.MARKERS)],
-    }
 
 
 def _curve(axes: Axes, curve: pd.DataFrame, quantity: str, look: dict[str, Any], index: int) -> Any:

@@ -1,7 +1,8 @@
-"""The figures that are not curves: nodes and covers, spectra, Table 1 and the error bound."""
+"""The figures that are not curves: nodes and covers, spectra, Table 1 and fronts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from math import ceil
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from drbfpu.bench.report import style
-from drbfpu.bench.report.curves import log_ticks
-from drbfpu.bench.report.estimates import number
-from drbfpu.bench.report.labels import axis_label, describe
-from drbfpu.bench.report.results import groups, measured
+from drbfpu.bench.report.paper.curves import log_ticks
+from drbfpu.bench.report.paper.fronts import front, settings_of
+from drbfpu.bench.report.paper.labels import axis_label, describe
+from drbfpu.bench.report.paper.results import groups, measured
+from drbfpu.bench.report.tables import number
 
 _ROLES = {"interior": style.GREY, "dirichlet": "#56B4E9", "neumann": "#E69F00"}
 _BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.18)}
@@ -43,8 +45,8 @@ class Scene:
         panels, columns = self.split(rows), self.width(rows)
         lines = ceil(len(panels) / columns)
         figure = style.new_figure(lines, columns, height=4.3 if self.spatial else 3.7)
-        if self.spatial:  # the layout leaves titles of 3D axes too little room
-            figure.set_layout_engine("constrained", h_pad=0.15)
+        if self.spatial:  # the layout leaves the titles of axes of fixed shape too little room
+            figure.set_layout_engine("constrained", h_pad=0.2)
         drawn = []
         for index, (factors, cases) in enumerate(panels):
             solid = self.spatial and cases["dim"].max() == 3
@@ -67,7 +69,7 @@ def _details(file: Path, case: pd.Series) -> pd.DataFrame:
 def _nodes(axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
     case = cases.iloc[0]
     points = _details(tables / "geometry.csv", case)
-    axes.set_title(f"{case['node_kind']} nodes, {number(case['patches'])} patches")
+    axes.set_title(f"{case['nodes']:,.0f} nodes in {number(case['patches'])} patches")
     if case["dim"] == 3:
         points = _cut_open(axes, points)
     else:
@@ -142,7 +144,7 @@ def _sparsity(axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
     colour = style.method_colour("d-rbf-pu")
     cases = cases.sort_values("count", kind="stable")
     names = [describe(case) for case in cases[["count", "weights"]].to_dict("records")]
-    axes.axvspan(0.85, 1.15, color="#ececec", label="within 15 %")
+    axes.axvspan(0.965, 1.035, color="#ececec", label="within 3.5 %")
     axes.axvline(1, color="black", linewidth=0.8)
     axes.plot(cases["share_of_paper"], range(len(cases)), "o", color=colour, label="D-RBF-PU")
     axes.set_yticks(range(len(cases)), names)
@@ -151,24 +153,30 @@ def _sparsity(axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
     return cases[["count", "weights", "nodes", "nonzeros_percent", "paper_percent", "status"]]
 
 
-def _bound(axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
-    good = cases[~cases["failed"]]
-    for marker, (factors, same) in enumerate(groups(good, ["method"])):
-        look = {"color": style.method_colour(factors["method"]), "linestyle": "", "alpha": 0.75}
-        look["marker"] = style.MARKERS[marker % len(style.MARKERS)]
-        axes.plot(
-            same["bound"], same["absolute_error"], label=style.plain(describe(factors)), **look
-        )
-    span = [good["absolute_error"].min(), good["bound"].max()] if len(good) else [0.1, 10]
-    axes.plot(span, span, color="black", linewidth=0.8, label="error = bound")
-    log_ticks(axes)
-    axes.set(xlabel=axis_label("bound"), ylabel=axis_label("absolute_error"))
-    axes.legend(ncols=2, **_BELOW)
-    columns = ["method", "boundary", "degree", "seed", "nodes", "absolute_error", "bound", "status"]
-    return cases[columns]
+def _fronts(cost: str, axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
+    for index, (method, settings) in enumerate(settings_of(cases, cost).items()):
+        look = {"color": style.method_colour(method), "linestyle": style.DASHES[index % 4]}
+        for logs in settings:
+            axes.plot(
+                *np.exp(logs[[cost, "error"]]).to_numpy().T,
+                ".-",
+                color=look["color"],
+                lw=0.5,
+                alpha=0.45,
+            )
+        reached = pd.concat(settings)["error"]
+        errors = np.linspace(reached.min(), reached.max(), 200)
+        label = style.plain(style.method_label(method))
+        axes.plot(np.exp(front(settings, cost, errors)), np.exp(errors), lw=2, label=label, **look)
+    if axes.lines:
+        log_ticks(axes)
+        axes.legend(ncols=3, columnspacing=1, **_BELOW)
+    axes.set(xlabel=axis_label(cost), ylabel=axis_label("error"))
+    return cases[["method", "recipe", "neighbours", "nodes", "error", cost, "status"]]
 
 
-NODES = Scene(_nodes, "patches", ("domain", "count"), spatial=True)
+NODES = Scene(_nodes, "patches", ("domain",), spatial=True)
 SPECTRA = Scene(_spectrum, "rightmost_eigenvalue", ("domain", "boundary"))
 SPARSITY = Scene(_sparsity, "share_of_paper", ("domain",))
-BOUND = Scene(_bound, "bound_share", ("domain",))
+TIME_FRONTS = Scene(partial(_fronts, "total_seconds"), "total_seconds", ("domain",))
+MEMORY_FRONTS = Scene(partial(_fronts, "nonzeros"), "error", ("domain",))

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from drbfpu.bench.gallery import SPARSE_RIM
 from drbfpu.bench.report.style import method_label
 
 QUANTITIES = {
@@ -14,17 +15,17 @@ QUANTITIES = {
     "consistency_boundary": "boundary consistency error",
     "stability": "stability constant",
     "rightmost_eigenvalue": "largest real part of an eigenvalue",
-    "bound": "error bound 2 C_S ‖ε‖",
-    "bound_share": "error divided by its bound",
+    "amplification": "error ÷ consistency error",
     "nodes": "nodes N",
     "overlap": "overlap constant C_c",
     "patches": "number of patches",
     "nonzeros": "number of nonzeros",
     "nonzeros_percent": "nonzeros (%)",
     "row_nonzeros": "nonzeros per node",
-    "share_of_paper": "share of nonzeros divided by the paper's",
+    "share_of_paper": "nonzeros ÷ the paper's",
     "iterations": "number of GMRES iterations",
     "local_systems": "number of local systems",
+    "solves_a_patch": "local solves for each patch",
     "flops": "operation count of setup",
     "local_seconds": "time in local solves",
     "setup_seconds": "setup time",
@@ -32,16 +33,21 @@ QUANTITIES = {
     "total_seconds": "total time",
     "solve_share": "solve's share of the total time",
     "failed": "cases that failed",
+    "rank_lost": "cases with a singular local system",
     "blown_up": "cases that blew up",
-    "inaccurate": "cases that failed or have an error above 0.1",
+    "inaccurate": "cases that failed or are off by over 10 %",
 }
 _FACTORS: dict[str, Callable[[Any], str]] = {
     "method": method_label,
     "kernel": str.upper,
     "recipe": "{} recipe".format,
     "boundary": {"dirichlet": "Dirichlet", "neumann": "Neumann", "mixed": "mixed"}.__getitem__,
-    "equation": {"poisson": "Poisson", "heat": "heat"}.__getitem__,
-    "node_kind": "{} nodes".format,
+    "equation": {
+        **{"poisson": "Poisson", "heat": "heat"},
+        **{"poisson-r3": "u = r³", "poisson-r5": "u = r⁵"},
+    }.__getitem__,
+    "variant": lambda name: name.replace("-", " "),
+    "node_kind": lambda kind: "sparser rim" if kind == SPARSE_RIM else f"{kind} nodes",
     "dim": "{:g}D".format,
     "count": "N = {:,.0f}".format,
     "seed": "node set {:g}".format,

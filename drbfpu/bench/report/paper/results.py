@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-DATA = Path(__file__).parents[3] / "data"
+DATA = Path(__file__).parents[4] / "data"
 
 _TEXTS = (
     *("experiment", "case", "method", "recipe", "domain", "node_kind", "boundary", "equation"),
     *("kernel", "weights", "solver", "solver_used", "reference", "machine", "status", "reason"),
+    *("leibniz", "variant", *(f"{phase}_sample_seconds" for phase in ("setup", "solve", "local"))),
 )
 _NUMBERS = (
     *("count", "seed", "degree", "overlap", "stencil_radius", "neighbours", "leaf", "overtesting"),
     *("time_order", "tolerance", "dim", "nodes", "patches", "nonzeros", "nonzeros_percent"),
     *("error", "absolute_error", "consistency_interior", "consistency_boundary", "stability"),
     *("rightmost_eigenvalue", "iterations", "local_systems", "flops", "setup_seconds"),
-    *("solve_seconds", "local_seconds", "setup_spread", "solve_spread"),
+    *("solve_seconds", "local_seconds", "setup_spread", "solve_spread", "repeats"),
 )
-ONE_ROW, GHOSTS, OVERTESTING = "one row (paper)", "ghost nodes (robust)", "overtesting"
+ONE_ROW = "one row (paper)"
+_TREATMENTS = {"paper": ONE_ROW, "robust": "robust recipe", "weak": "weak form"}
+USABLE = 0.1  # the largest relative error through which an order is fitted
 
 
 def read_results(folder: Path) -> pd.DataFrame:
@@ -35,25 +38,46 @@ def read_results(folder: Path) -> pd.DataFrame:
 def _derive(rows: pd.DataFrame) -> pd.DataFrame:
     published = pd.read_csv(DATA / "paper_table1.csv", dtype={"count": float})
     rows = rows.merge(published, on=["domain", "count", "weights"], how="left")
-    # A heat run can grow past the solution's own size without tripping the solver's guard.
-    blown_up = (rows["status"] == "blown-up") | ((rows["equation"] == "heat") & (rows["error"] > 1))
-    failed = (rows["status"] != "ok") | blown_up
+    # An inaccurate case has its numbers. A failed one has none.
+    failed = ~rows["status"].isin(["ok", "inaccurate"])
     consistency = rows[["consistency_interior", "consistency_boundary"]].max(axis=1)
-    bound = 2 * rows["stability"] * consistency
     total = rows["setup_seconds"] + rows["solve_seconds"]
-    recipe = np.where(rows["recipe"] == "robust", GHOSTS, ONE_ROW)
+    treatment = rows["recipe"].replace(_TREATMENTS).mask(rows["overtesting"] > 1, "overtesting")
     return rows.assign(
-        blown_up=blown_up,
         failed=failed,
-        inaccurate=failed | (rows["error"] > 0.1),
-        bound=bound,
-        bound_share=rows["absolute_error"] / bound,
+        blown_up=rows["status"] == "blown-up",
+        inaccurate=failed | (rows["error"] > USABLE),
+        # With the smooth weight each patch is solved once, unless it had to grow.
+        rank_lost=(rows["local_systems"] > rows["patches"]).where(rows["local_systems"].notna()),
+        solves_a_patch=rows["local_systems"] / rows["patches"],
+        amplification=rows["absolute_error"] / consistency,
         total_seconds=total,
         solve_share=rows["solve_seconds"] / total,
         row_nonzeros=rows["nonzeros"] / rows["nodes"],
         share_of_paper=rows["nonzeros_percent"] / rows["paper_percent"],
-        treatment=np.where(rows["overtesting"] > 1, OVERTESTING, recipe),
+        treatment=treatment.mask(rows["variant"] == "ghosts", "ghost nodes"),
+        **_scatter_of_timings(rows),
     )
+
+
+def _scatter_of_timings(rows: pd.DataFrame) -> dict[str, list[float]]:
+    """For each timed quantity, the sum of squares of its repeats' logarithms about their mean."""
+    setup, solve, local = (
+        [np.array(text.split(), float) for text in rows[f"{phase}_sample_seconds"]]
+        for phase in ("setup", "solve", "local")
+    )
+    total = [a + b for a, b in zip(setup, solve, strict=True)]
+    samples = {"setup_seconds": setup, "solve_seconds": solve, "local_seconds": local}
+    samples["total_seconds"] = total
+    samples["solve_share"] = [a / b for a, b in zip(solve, total, strict=True)]
+    return {
+        f"{quantity}_squares": [len(s) * np.log(s).var() if len(s) > 1 else np.nan for s in lists]
+        for quantity, lists in samples.items()
+    }
+
+
+def is_timed(quantity: str) -> bool:
+    return quantity.endswith("_seconds") or quantity == "solve_share"
 
 
 def select(rows: pd.DataFrame, wanted: Mapping[str, Any]) -> pd.DataFrame:
