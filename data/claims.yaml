@@ -174,7 +174,7 @@
 
 - id: overlap-restores-order
   topic: Weights
-  title: Wider patches restore it
+  title: Wider patches restore the order
   claim: With larger patches, the uniform and the nearest weight attain order degree − 1.
   where: §7.3
   paper: order degree − 1
@@ -395,7 +395,7 @@
 
 - id: fd-union-slow
   topic: Against RBF-FD
-  title: Stencils of whole patches are slow
+  title: Union stencils are slow
   claim: RBF-FD on the union of the patches that hold each point is very slow.
   where: §7.5, not shown
   paper: very slow
@@ -405,7 +405,7 @@
 
 - id: fd-union-inaccurate
   topic: Against RBF-FD
-  title: … and inaccurate
+  title: Union stencils are inaccurate
   claim: RBF-FD on the union of the patches gives results far from the exact solution.
   where: §7.5, not shown
   paper: far from exact
@@ -433,7 +433,7 @@
 
 - id: fd-stability-flat
   topic: Against RBF-FD
-  title: Its stability does not decay
+  title: RBF-FD's stability does not decay
   claim: RBF-FD's stability constant does not grow notably with the number of nodes either.
   where: §7.5, Fig 8
   paper: no significant growth
@@ -547,7 +547,7 @@
 
 - id: local-speed-up
   topic: Cost
-  title: Local solves as much faster
+  title: Local solves 16 and 64 times faster
   claim: D-RBF-PU solves its local systems about 16 times as fast as RBF-FD in 2D, and 64 in 3D.
   where: §7.7
   paper: about 16 and 64 times, as an estimate
@@ -647,7 +647,7 @@
 
 - id: heat-speed-up
   topic: Cost
-  title: The same for the heat equation
+  title: As much faster for heat
   claim: The speed-ups over RBF-FD carry over to the heat equation (checked in 2D).
   where: §7.7, not shown
   paper: about 5 (smooth), 9 (hybrid), 10 (nearest)
@@ -666,7 +666,7 @@
 
 - id: equal-error-gain
   topic: Cost
-  title: Twice that at equal error
+  title: Twice the gain at equal error
   claim: >-
     With Neumann conditions the gain doubles at equal accuracy, because RBF-FD needs more nodes
     for the same error.

@@ -47,6 +47,7 @@ def finish(folder):
 @pytest.fixture
 def report(cases, run_folder):
     rows = cases("fig4", seed=[0, 1], noise=0.1)
+    rows += cases("fig4", degree=[3, 5, 6], count=[1000, 4000, 64000])
     rows += cases("fig4", count=64000, status="failed", reason=MARKUP)
     rows += cases(
         "plate", domain="plate", method=["d-rbf-pu", FOURTH], reference="finest", busy=True
@@ -58,10 +59,10 @@ def test_the_page_says_what_was_cut_failed_or_doubtful(report):
     page, summary = ((report / name).read_text("utf-8") for name in ("index.html", "summary.md"))
     for text in (page, summary):
         assert "the finest run is the reference" in text
-        assert "6 of 12 timings were taken while the machine was busy" in text
+        assert "6 of 21 timings were taken while the machine was busy" in text
         assert "abc123" in text
         assert MARKUP not in text
-    assert "1 of 7 cases failed" in page
+    assert "1 of 16 cases failed" in page
     assert unescape(page).count(MARKUP) == 2
     assert r"\<b\>bold\</b\> \| \*starred\*" in summary
     with (report / "figures" / "plate.csv").open(encoding="utf-8") as file:

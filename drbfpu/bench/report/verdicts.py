@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.patches import Rectangle
@@ -102,7 +102,12 @@ def draw_board(rulings: Sequence[Ruling], folder: Path) -> None:
                 x, y = index % _COLUMNS, top + index // _COLUMNS
                 axes.add_patch(Rectangle((x, y), 0.985, 0.88, color=fill, linewidth=0))
                 weight = "normal" if topic else "bold"
-                words = {"color": ink, "va": "center", "weight": weight, "in_layout": False}
+                words: dict[str, Any] = {
+                    "color": ink,
+                    "va": "center",
+                    "weight": weight,
+                    "in_layout": False,
+                }
                 axes.text(x + 0.04, y + 0.47, sign, ha="center", **words)
                 axes.text(x + 0.08, y + 0.47, style.plain(text), **words)
             top += ceil(len(tiles) / _COLUMNS) + 1.1

@@ -36,7 +36,7 @@ def _with_rows(
 
     def custom(nodes: Floats, at: Floats, terms: dict[MultiIndex, Floats], _: int) -> csr_array:
         table = coefficient_table(terms, *at.shape)
-        on_boundary = ~table[:, 1 + at.shape[1] :].any(axis=1)
+        on_boundary = table[:, 1 + at.shape[1]] == 0  # no second derivative
         return build(Cloud(nodes, nodes), Functionals(at, at, table, on_boundary=on_boundary))
 
     return replace(assemble(problem, replace(settings, custom=custom, weights="")), work={})

@@ -18,6 +18,7 @@ from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.geometry.sequences import equal_area_points, halton
 from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.geometry.shapes.named import DOMAIN_NAMES, named_domain
+from drbfpu.geometry.surfaces.shells import RadialShell
 from drbfpu.limits import require_memory
 
 _SKIP, _LEAP = 10_000, 101  # of the Halton sequence
@@ -43,7 +44,9 @@ def _along_rays(domain: Domain, points: Floats) -> tuple[Floats, Floats]:
     """The boundary points on the rays through the points, and their normals."""
     if domain.dim == 3:
         rays = np.where(points.any(axis=1, keepdims=True), points, 1.0)
-        return domain.shell().project(rays)
+        shell = domain.shell()
+        assert isinstance(shell, RadialShell)
+        return shell.project(rays)
     curve = domain.loops()[0][0].curve
     turns = np.arctan2(points[:, 1], points[:, 0]) / (2 * np.pi) % 1
     return curve.at(turns), curve.normal(turns)
@@ -132,8 +135,12 @@ def paper_nodes(
         require_memory(3 * _BYTES_A_POINT * expected, "Making the nodes", "Use fewer nodes.")
         return rim(domain, h), deeper_than(domain, _PATTERNS[name](domain, h, seed), h / 2)
 
+    def made_at(h: float) -> int:
+        boundary, interior = build(h, 0)
+        return len(boundary) + len(interior)
+
     if count is not None:
-        spacing = _spacing_for(count, domain, lambda h: sum(map(len, build(h, 0))))
+        spacing = _spacing_for(count, domain, made_at)
     if not isinstance(spacing, Real) or not 0 < float(spacing) < np.inf:
         raise InputError(
             "The paper's nodes have one spacing everywhere. Give a positive number, or for a "

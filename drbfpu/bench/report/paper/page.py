@@ -7,7 +7,7 @@ import pandas as pd
 
 from drbfpu.bench.report import page, verdicts
 from drbfpu.bench.report.paper.advice import advise
-from drbfpu.bench.report.paper.audit import audit
+from drbfpu.bench.report.paper.audit import NOT_RUN, audit
 from drbfpu.bench.report.paper.catalogue import CATALOGUE
 from drbfpu.bench.report.paper.results import read_results
 from drbfpu.bench.report.paper.sections import section, timing_warnings
@@ -59,7 +59,7 @@ def write_page(folder: Path) -> None:
         claims = [j.claim.id for j in judgements if name in j.claim.experiments]
         rows = results[results["experiment"] == name]
         sections.append(section(name, rows, (config.get("cuts") or {}).get(name), claims))
-    audited = any(judgement.findings for judgement in judgements)
+    audited = any(judgement.verdict != NOT_RUN for judgement in judgements)
     content = page.Page(
         "D-RBF-PU beside RBF-PU and RBF-FD",
         _lead(provenance.get("run", folder.name), results),
