@@ -154,7 +154,7 @@ def test_a_tube_of_long_thin_triangles(load, scale, shift):
 def test_a_narrow_bore_gets_nodes_all_around_and_a_warning(load):
     solid = load(trimesh.creation.annulus(0.01, 1, 1, sections=24).triangles)
     with pytest.warns(InputWarning, match="smaller than the spacing"):
-        nodes = generate_nodes(solid, spacing=0.15)
+        nodes = generate_nodes(solid, spacing=0.15, kind="poisson-disk")
     x, y, z = nodes.points.T
     bore = (np.hypot(x, y) < 0.011) & (np.abs(z) < 0.4)
     assert np.histogram(np.arctan2(y, x)[bore], bins=4, range=(-np.pi, np.pi))[0].min() >= 3
