@@ -24,14 +24,25 @@ def bent_facets(
     degree: int,
 ) -> Floats:
     """Edges move first. Their moves are blended into the facet, whose inside is then projected."""
-    weights = lattice(3, degree)
-    bent = weights @ points[corners]
+    weights, shares = lattice(3, degree), np.arange(1, degree) / degree
     if degree < 2:
-        return bent
-    shares = np.arange(1, degree) / degree
+        return weights @ points[corners]
     facing = unit(area_vectors(points[corners[curved]]))
     keys, moves = _edge_moves(points, corners[curved], facing, segments, project, shares)
-    if not len(keys):
+    bent = blended(points, corners, keys, moves, degree)
+    inside = np.ix_(np.flatnonzero(curved), np.flatnonzero(weights.min(axis=1) > 0))
+    if count := inside[1].size:
+        sizes = norms(np.ptp(points[corners[curved]], axis=1))
+        reach, facing = np.repeat(sizes / 4, count), np.repeat(facing, count, axis=0)
+        bent[inside] = project(bent[inside].reshape(-1, 3), reach, facing).reshape(-1, count, 3)
+    return bent
+
+
+def blended(points: Floats, corners: Indices, keys: Indices, moves: Floats, degree: int) -> Floats:
+    """Lattice points that follow the moves of the edges with these sorted keys."""
+    weights, shares = lattice(3, degree), np.arange(1, degree) / degree
+    bent = weights @ points[corners]
+    if not moves.size:
         return bent
     for i, j in RIMS:
         wanted = edge_keys(corners[:, [i, j]])
@@ -40,11 +51,6 @@ def bent_facets(
         for start, stop in ((i, j), (j, i)):
             rows = np.flatnonzero(found & (corners[:, start] < corners[:, stop]))
             bent[rows] += _blend(weights[:, start], weights[:, stop], shares) @ moves[edges[rows]]
-    inside = np.ix_(np.flatnonzero(curved), np.flatnonzero(weights.min(axis=1) > 0))
-    if count := inside[1].size:
-        sizes = norms(np.ptp(points[corners[curved]], axis=1))
-        reach, facing = np.repeat(sizes / 4, count), np.repeat(facing, count, axis=0)
-        bent[inside] = project(bent[inside].reshape(-1, 3), reach, facing).reshape(-1, count, 3)
     return bent
 
 

@@ -126,7 +126,7 @@ class Conforming:
     def _mend(self, skin: Skin, astray: Indices, widely: bool) -> int:
         """Add points where the facets miss the borders, and count them."""
         orphans, absent = self.unmatched(skin)
-        points, radii = self._proposals(self._suspects(skin, astray, orphans, widely))
+        points = self._proposals(self._suspects(skin, astray, orphans, widely))
         long = (
             np.diff(self.segments.spans[absent])[:, 0]
             > _SMALL / 4 * self.spacings[self.segments.ends[absent, 0]]
@@ -143,12 +143,10 @@ class Conforming:
                 away < 0.4 * np.minimum(along, 1 - along) * norms(steps)
             )
             rows, first = np.unique(np.append(near[close], rows), return_index=True)
-            shares, points, radii = (
-                np.append(along[close], shares)[first],
-                points[~close],
-                radii[~close],
-            )
-        return self._split(rows, shares) + self._add(points[self._apart(points, radii)])
+            shares, points = np.append(along[close], shares)[first], points[~close]
+        return self._split(rows, shares) + self._add(
+            points[self._apart(points, np.zeros(len(points)))]
+        )
 
     def _suspects(self, skin: Skin, astray: Indices, orphans: Indices, widely: bool) -> Indices:
         """The facets astray, and the sides of the cells at orphans; `widely`, at those too."""
@@ -164,8 +162,8 @@ class Conforming:
         around = around[around.min(axis=1) >= FAR]
         return np.vstack([skin.corners[astray], around[:, SIDES].reshape(-1, 3)])
 
-    def _proposals(self, astray: Indices) -> tuple[Floats, Floats]:
-        """Places on the borders, each with the distance that it must keep from the others."""
+    def _proposals(self, astray: Indices) -> Floats:
+        """Places on the borders that would do away with these triangles."""
         corners = self.mesh.points[astray]
         sizes = norms(corners - np.roll(corners, 1, axis=1)).max(axis=1)
         floors = _FLOOR * self.spacings[astray].min(axis=1)
@@ -185,10 +183,30 @@ class Conforming:
         )
         rest = ~screens.reshape(-1, 3).any(axis=1)
         centres = middles.points[rows[rest]]
-        room = np.maximum(0.1 * sizes[rest], floors[rows[rest]] / 4)
+        least = np.maximum(0.1 * sizes[rest], floors[rows[rest]] / 4)
         free = self._nearest(centres)[0]
-        centres, room = centres[free > room], np.maximum(room, 0.8 * free)[free > room]
-        return np.vstack([own.points[screens], centres]), np.append(radii[screens], room)
+        centres, room = centres[free > least], np.maximum(least, 0.8 * free)[free > least]
+        places = np.vstack([own.points[screens], centres])
+        normals = np.vstack([own.normals[screens], facing[rest][free > least]])
+        reach = np.append(np.repeat(sizes, 3)[screens], sizes[rest][free > least]) / 4
+        radii = np.append(radii[screens], room)
+        kept = self._apart(places, radii)
+        return self._with_images(places[kept], normals[kept], reach[kept], radii[kept] / 2)
+
+    def _with_images(self, places: Floats, normals: Floats, reach: Floats, radii: Floats) -> Floats:
+        """A place on a thin layer needs its like on the other faces, or it would pierce them."""
+        found = [places]
+        for directions in (normals, -normals):
+            rows, at = np.arange(len(places)), places
+            while len(rows):
+                left = reach[rows] - norms(at - places[rows])
+                images = self.borders.across(at, left, directions[rows])
+                hit = np.isfinite(images.gaps)
+                rows, at, gaps = rows[hit], images.points[hit], images.gaps[hit]
+                found.append(
+                    at[self._clear(at, images.normals[hit], gaps, np.minimum(gaps, radii[rows]))]
+                )
+        return np.vstack(found)
 
     def _clear(self, points: Floats, normals: Floats, rises: Floats, radii: Floats) -> Mask:
         """Whether each place is without a point nearby on its own face."""

@@ -4,19 +4,23 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.errors import InputError, place
 from drbfpu.geometry.boundary import Names, norms, unit
 from drbfpu.geometry.cells.bending import bent_facets
 from drbfpu.geometry.cells.borders import Borders, borders_of
 from drbfpu.geometry.cells.cells import NO_REGION, OUTSIDE, Cells, Facets
+from drbfpu.geometry.cells.cloud_bending import bent_by_normals
 from drbfpu.geometry.cells.conforming import Conforming
+from drbfpu.geometry.cells.solid_cloud import CloudCells
 from drbfpu.geometry.cells.tetrahedra import FAR, Tetrahedra
 from drbfpu.geometry.cells.zoning import ASTRAY, CURVED, ON_BORDER, Skin
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.geometry.sequences import equal_area_points
 from drbfpu.geometry.shapes.domain import Domain
+from drbfpu.geometry.shapes.surface import Faceted
 from drbfpu.geometry.surfaces.shells import area_vectors, triangle_areas
 
 # Facets that miss the borders may have this share of the whole area, and each of a spacing squared.
@@ -26,9 +30,20 @@ _STRAY_AREA, _STRAY_FACET = 2e-3, 0.1
 def solid_cells(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
     """Tetrahedra between the nodes, with points added where the borders need them."""
     if nodes.domain is None:
-        raise NotImplementedError
+        return _of_cloud(nodes, regions)
     borders = borders_of(nodes.domain, *regions)
     return _within(borders, nodes, partial(_parts, borders, nodes))
+
+
+def _of_cloud(nodes: Nodes, regions: Sequence[Domain]) -> Cells:
+    cloud = CloudCells(nodes.points, nodes.normals)
+    points, corners = cloud.mesh.points, cloud.skin.corners
+    parts = partial(_cloud_parts, nodes, cloud.smooth[FAR : FAR + len(nodes)])
+    if regions:
+        # The regions cut the cloud's facets, which then stay flat.
+        return _within(Borders(Faceted(points[corners], "", "the cloud"), *regions), nodes, parts)
+    bent = partial(bent_by_normals, points, cloud.normals, cloud.smooth, corners)
+    return _numbered(nodes, cloud.mesh, cloud.zones, 1, cloud.skin, bent, parts)
 
 
 def _within(borders: Borders, nodes: Nodes, parts: Callable[[Floats], Names]) -> Cells:
@@ -121,3 +136,14 @@ def _parts(borders: Borders, nodes: Nodes, triangles: Floats) -> Names:
     middles, facing = triangles.mean(axis=1), unit(area_vectors(triangles))
     feet = borders.feet(middles, norms(np.ptp(triangles, axis=1)), facing)
     return borders.domain.parts_at(feet.points, feet.normals)
+
+
+def _cloud_parts(nodes: Nodes, smooth: Mask, triangles: Floats) -> Names:
+    """The part of the nearest boundary node that faces the same way, amid a face if it can be."""
+    on = np.flatnonzero(nodes.on_boundary)
+    if (nodes.parts[on] == nodes.parts[on[0]]).all():
+        return np.full(len(triangles), nodes.parts[on[0]])
+    gaps, near = KDTree(nodes.points[on]).query(triangles.mean(axis=1), k=min(len(on), 12))
+    turns = norms(nodes.normals[on[near]] - unit(area_vectors(triangles))[:, None])
+    costs = gaps + gaps[:, 2:3] * (2 * turns**2 + ~smooth[on[near]])
+    return nodes.parts[on[near[np.arange(len(near)), costs.argmin(axis=1)]]]
