@@ -63,7 +63,7 @@ PYTHON
 install_conda() {
     (cd source && "$conda" env create --quiet --yes --prefix "$work/conda" --file environment.yml)
     conda/bin/snakemake --snakefile source/Snakefile --configfile source/config/smoke.yaml \
-        --dry-run --quiet all
+        --dry-run > dry-run.txt
 }
 
 check() {
