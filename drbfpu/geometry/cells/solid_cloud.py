@@ -117,20 +117,35 @@ class CloudCells:
         return np.unique(numbers[inner[numbers]])
 
     def _screen(self, exposed: Indices) -> int:
-        """Add the feet of nodes on the faces above them, and count them."""
+        """Add the feet of nodes on the one or two faces above them, and count them."""
         on = np.flatnonzero(self.smooth[: FAR + self._tree.n])
-        if len(on) < 3 or not len(exposed):
+        if len(on) < 12 or not len(exposed):
             return 0
-        points = self.mesh.points[exposed]
-        faces = KDTree(self.mesh.points[on])
-        gaps, near = faces.query(points, k=3)
-        facing, depths = feet_among(points, self.mesh.points[on[near]], self.normals[on[near]])
-        kept = (depths > 1e-7 * gaps[:, 0]) & (depths < 0.99 * gaps[:, 0])
-        # Far from any normal, the node is more likely on a wall that was left without.
-        apart = faces.query(faces.data[near], k=[min(5, len(on))])[0].mean(axis=(1, 2))
-        kept &= gaps[:, 0] ** 2 - depths**2 < apart**2
-        feet = points + depths[:, None] * facing
-        return self._add(feet[kept], facing[kept], depths[kept] / 2, True)
+        points = self.mesh.points[exposed[self._among_marked(exposed)]]
+        near = on[KDTree(self.mesh.points[on]).query(points, k=12)[1]]
+        alike = dots(self.normals[near], self.normals[near[:, :1]]) > 0.8
+        added = 0
+        for other in (alike, ~alike):
+            three = np.take_along_axis(near, np.argsort(~other, axis=1, kind="stable")[:, :3], 1)
+            facing, depths = feet_among(points, self.mesh.points[three], self.normals[three])
+            gaps = norms(self.mesh.points[three[:, 0]] - points)
+            kept = (depths > 1e-7 * gaps) & (depths < gaps) & other.any(axis=1)
+            if other is not alike:
+                kept &= depths < 0.3 * gaps
+            feet = points + depths[:, None] * facing
+            added += self._add(feet[kept], facing[kept], depths[kept] / 2, True)
+        return added
+
+    def _among_marked(self, nodes: Indices) -> Mask:
+        """Which interior nodes are no further from those with normals than these from each other.
+
+        The others, if they are on the outside, are on a wall that was left without normals.
+        """
+        marked = KDTree(self._tree.data[self.normals[FAR : FAR + self._tree.n].any(axis=1)])
+        gaps, near = marked.query(self.mesh.points[nodes], k=3)
+        return gaps[:, 0] < marked.query(marked.data[near], k=[min(6, marked.n)])[0].mean(
+            axis=(1, 2)
+        )
 
     def _sharpen(self) -> int:
         """Add points on the corners and edges that have no nodes, and count them."""
@@ -168,8 +183,9 @@ class CloudCells:
 
     def _require_sense(self) -> None:
         points, corners = self.mesh.points, self.skin.corners
-        if len(exposed := self._exposed()):
-            raise _unmarked(points[exposed[0]])
+        exposed = self._exposed()
+        if len(exposed) > _DOUBTFUL / 5 * len(corners) or not self._among_marked(exposed).all():
+            raise _unmarked(points[exposed[self._among_marked(exposed).argmin()]])
         inside = self.mesh.corners[self.zones == 0]
         unmarked = inside[(~self.normals.any(axis=1))[inside].sum(axis=1) > 2]
         # A wide cell with nodes close behind all of its corners spans a hole.
