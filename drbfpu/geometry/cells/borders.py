@@ -127,10 +127,12 @@ class Borders:
                 offsets, triangles = tree.nearest(points, reach, facing)
                 offsets[triangles < 0] = np.inf
                 yield points + offsets, mesh.normals[triangles]
-        elif isinstance(shell := self._shapes[i].shell(), RadialShell):
-            rays = points - shell.centre
-            rays[~rays.any(axis=1)] = 1.0
-            yield shell.project(rays)
+        elif isinstance(shell := self._shapes[i].shell(), RadialShell) and not shell.patches:
+            # Along the ray, and then once along the normal: nearly the nearest point, and smooth.
+            feet, normals = shell.project(points - shell.centre)
+            yield shell.project(
+                points + dots(feet - points, normals)[:, None] * normals - shell.centre
+            )
         else:
             yield from self._shapes[i].feet(points)
 

@@ -10,7 +10,7 @@ from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.errors import InputError, place
 from drbfpu.geometry.boundary import Names, norms, unit
 from drbfpu.geometry.cells.bending import bent_facets
-from drbfpu.geometry.cells.borders import Borders, borders_of
+from drbfpu.geometry.cells.borders import Borders, borders_of, dots
 from drbfpu.geometry.cells.cells import NO_REGION, OUTSIDE, Cells, Facets
 from drbfpu.geometry.cells.cloud_bending import bent_by_normals
 from drbfpu.geometry.cells.conforming import Conforming
@@ -61,7 +61,9 @@ def _within(borders: Borders, nodes: Nodes, parts: Callable[[Floats], Names]) ->
         cells.segments,
         borders.project,
     )
-    return _numbered(nodes, cells.mesh, cells.zoning.zones, borders.outside, skin, bent, parts)
+    filled = _numbered(nodes, cells.mesh, cells.zoning.zones, borders.outside, skin, bent, parts)
+    _require_volume(filled.facets, borders.domain)
+    return filled
 
 
 def _homes(borders: Borders, nodes: Nodes) -> tuple[Indices, bool]:
@@ -95,6 +97,22 @@ def _require_fit(cells: Conforming, skin: Skin) -> None:
         raise _too_fine(cells.mesh.points[ends[lengths.argmax()]].mean(axis=0))
     if len(orphans) > 10 + 0.01 * len(areas):
         raise _too_fine(cells.mesh.points[orphans[0]])
+
+
+def _require_volume(facets: Facets, domain: Domain) -> None:
+    """A last check by other means than those that chose the cells."""
+    a, ab, ac, b, bc, c = (facets.bent(2)[facets.outer == OUTSIDE] - domain.bounds[0]).swapaxes(
+        0, 1
+    )
+    # The cone over each flat facet, and the bulge above it.
+    volume = float(dots(np.cross(b - a, c - a), ab + bc + ac - 2 * (a + b + c) / 3).sum() / 6)
+    # The volume of a combination comes from two million samples of its box, at most.
+    doubt = 0.02 + 4 * np.sqrt(np.ptp(domain.bounds, axis=0).prod() / domain.volume / 2e6)
+    if abs(volume / domain.volume - 1) > doubt:
+        raise InputError(
+            f"The nodes fill a volume of {volume:.4g}, but the shape has {domain.volume:.4g}. "
+            "Use more nodes, so that they reach into all of it."
+        )
 
 
 def _too_fine(point: Floats) -> InputError:
