@@ -133,7 +133,7 @@ def _solve(arguments: argparse.Namespace) -> int:
 
         status.update("evaluating")
         try:
-            samples = None if points is None else (points, solution(points))
+            samples = None if points is None else (points, solution.columns(points))
         except InputError as error:
             raise InputError(f"{arguments.at}: {error}") from None
         status.update("writing")

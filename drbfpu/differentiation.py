@@ -92,7 +92,7 @@ def local_system_sizes(
     nodes: ArrayLike, operator: str = "laplacian(u)", method: str = "d-rbf-pu", **settings: Any
 ) -> tuple[Indices, int, Indices]:
     """For cost audits: the nodes of each local system, its polynomials, its right-hand sides."""
-    assembler = _differentiate(nodes, operator, Method(method, **settings))[1]
+    assembler = _differentiate(nodes, operator, Method(method, "robust", **settings))[1]
     return assembler.sizes, len(assembler.table), assembler.right_hand_sides
 
 

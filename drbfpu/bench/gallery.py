@@ -61,7 +61,7 @@ def model_problem(
     """Poisson's equation, or the heat equation with κ = 1 started from exact values."""
     from drbfpu.api import Problem
     from drbfpu.model.conditions import Dirichlet, Neumann
-    from drbfpu.model.problem import Time
+    from drbfpu.model.time import Time
 
     require_choice("domain", domain_name, DIMENSIONS)
     require_choice("boundary", boundary, BOUNDARIES)

@@ -59,6 +59,16 @@ def total(terms: list[Node]) -> Node:
     return reduce(add, terms, ZERO)
 
 
+def rebuilt(node: Node, args: tuple[Node, ...]) -> Node:
+    """The same operation on other arguments, simplified."""
+    if args == node.args or not isinstance(node.head, Function):
+        return node
+    build: Any = {"+": add, "*": multiply, "/": divide, "^": power, "where": where}
+    if node.head.name in build:
+        return build[node.head.name](*args)
+    return call(node.head.name, *args) if node.head.name in _ALL else Node(node.head, args)
+
+
 def differentiate(root: Node, of_variable: Callable[[str], Node]) -> Node:
     """The chain rule, given the derivative of every variable."""
     slopes: dict[Node, Node] = {}

@@ -1,6 +1,7 @@
-"""Linear differential operators, written as text."""
+"""Differential operators, written as text."""
 
 import ast
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -9,6 +10,7 @@ from drbfpu.arrays import Floats
 from drbfpu.errors import InputError
 from drbfpu.formula import algebra
 from drbfpu.formula.algebra import FUNCTIONS, ONE, ZERO, add, divide, multiply, subtract, total
+from drbfpu.formula.calculus import Calculus, is_divergence, split_symbol
 from drbfpu.formula.expression import Formula, unavailable
 from drbfpu.formula.field import evaluate
 from drbfpu.formula.parser import Reader
@@ -19,6 +21,7 @@ _DERIVATIVES = [
     "d" + "".join(axes) for order in (1, 2) for axes in product(COORDINATES, repeat=order)
 ] + ["dn", "dnn"]
 _LAPLACIANS = ("laplacian", "laplace")
+OPERATIONS = (*FUNCTIONS, *_DERIVATIVES, *_LAPLACIANS, "div", "grad", "dot")
 
 
 @dataclass(frozen=True)
@@ -42,40 +45,45 @@ class Operator:
 
 
 def parse_operator(text: str, dim: int, boundary: bool = False) -> Operator:
-    """An operator of order at most 2; on a boundary it may use the normal."""
-    if not isinstance(text, str):
-        raise InputError(f"The operator {text!r} is not text. Write it as in '-laplacian(u)'.")
-    reader, terms = _parse(text, dim, boundary)
-    return Operator(reader.text, {alpha: Formula(reader.text, tree) for alpha, tree in terms})
+    """A linear operator of order at most 2; on a boundary it may use the normal."""
+    require_text(text)
+    return _linear_operator(text, dim, boundary)
+
+
+def require_text(operator: object) -> None:
+    if not isinstance(operator, str):
+        raise InputError(f"The operator {operator!r} is not text. Write it as in '-laplacian(u)'.")
 
 
 @lru_cache(maxsize=256)
-def _parse(
-    text: str, dim: int, boundary: bool
-) -> tuple[Reader, list[tuple[tuple[int, ...], Node]]]:
-    reader = _OperatorReader(text, dim, boundary)
-    form = reader.linear_form(reader.scalar(reader.syntax()))
-    free = form.pop("", ZERO)
-    terms = [
-        (tuple(symbol.count(axis) for axis in COORDINATES[:dim]), tree)
+def _linear_operator(text: str, dim: int, boundary: bool) -> Operator:
+    calculus = Calculus(("u",), dim)
+    reader = OperatorReader(text, calculus, ("t", *(NORMALS[:dim] if boundary else ())))
+    root = calculus.expanded(reader.read())
+    form = linear_form(root, lambda node: node.head if calculus.is_unknown(node.head) else None)
+    if form is None:
+        reader.refuse("A term is not linear in u", "Use coefficients free of u.")
+    free = form.pop(None, ZERO)
+    terms = {
+        tuple(split_symbol(str(symbol))[1].count(axis) for axis in calculus.axes): tree
         for symbol, tree in form.items()
         if tree.head != 0
-    ]
+    }
     if not terms:
         reader.refuse("There is no term in u", "Write an operator such as -laplacian(u) + u.")
     if free.head != 0:
         reader.refuse("A term has no u", "Move it to the source, with the opposite sign.")
-    return reader, terms
+    return Operator(reader.text, {key: Formula(reader.text, tree) for key, tree in terms.items()})
 
 
-class _OperatorReader(Reader):
-    """Reads derivatives of u as further variables: u, ux, uxy and so on."""
+class OperatorReader(Reader):
+    """Reads unknowns and their derivatives as variables, and keeps divergences as written."""
 
-    functions = (*FUNCTIONS, *_DERIVATIVES, *_LAPLACIANS, "div", "grad", "dot")
+    functions = OPERATIONS
 
-    def __init__(self, text: str, dim: int, boundary: bool) -> None:
-        self.axes, self.boundary = COORDINATES[:dim], boundary
-        super().__init__(text, ("u", *self.axes, "t", *(NORMALS[:dim] if boundary else ())))
+    def __init__(self, text: str, calculus: Calculus, others: tuple[str, ...] = ()) -> None:
+        self.calculus, self.axes = calculus, calculus.axes
+        super().__init__(text, (*calculus.unknowns, *self.axes, *others))
 
     def function(self, name: str, args: list[ast.expr]) -> Node:
         if name in FUNCTIONS or name not in self.functions:
@@ -86,13 +94,16 @@ class _OperatorReader(Reader):
         if name == "dot":
             return total(list(map(multiply, self.vector(args[0]), self.vector(args[1]))))
         if name == "div":
-            return total(list(map(self.derivative, self.vector(args[0]), self.axes)))
+            return self.divergence(self.vector(args[0]))
         tree = self.scalar(args[0])
         if name in _LAPLACIANS:
-            return total([self.derivative(self.derivative(tree, a), a) for a in self.axes])
-        for direction in name[1:]:
-            tree = self.derivative(tree, direction)
-        return tree
+            return self.divergence([self.derivative(tree, axis) for axis in self.axes])
+        if len(name) == 2:
+            return self.derivative(tree, name[1])
+        # Both orders alike, so that a mixed derivative gives a symmetric flux.
+        orders = dict.fromkeys([name[1:], name[:0:-1]])
+        mixed = [self.derivative(self.derivative(tree, a), b) for a, b in map(tuple, orders)]
+        return multiply(1 / len(mixed), total(mixed))
 
     def vector(self, node: ast.expr) -> list[Node]:
         match node:
@@ -120,70 +131,99 @@ class _OperatorReader(Reader):
             "Write k*grad(u), or list the components in [ ].",
         )
 
+    def divergence(self, vector: list[Node]) -> Node:
+        parts = map(self.differentiable, vector, self.axes)
+        return total(list(map(self.calculus.divergence, parts, self.axes)))
+
     def derivative(self, tree: Node, direction: str) -> Node:
         if direction == "n":
-            if not self.boundary:
+            if "nx" not in self.variables:
                 self.refuse("A normal derivative cannot be used", unavailable("nx"))
             return total([multiply(Node(f"n{a}"), self.derivative(tree, a)) for a in self.axes])
         if direction not in self.axes:
             self.refuse(f"'d{direction}' cannot be used", unavailable(direction))
-        for node in postorder(tree):
-            if (
-                isinstance(node.head, Function)
-                and node.head.jumps
-                and direction in variables_of(node)
-            ):
-                # The product rule would lose the interface condition without a sign of it.
-                self.refuse(
-                    "A coefficient that may jump is differentiated",
-                    "Smooth it over a few node spacings, as in 5.5 + 4.5*tanh(x/0.05).",
-                )
+        tree = self.differentiable(tree, direction)
+        if not self.calculus.order(tree):
+            return self.calculus.derivative(tree, direction)
+        return subtract(
+            self.calculus.divergence(tree, direction), self.calculus.spread(tree, direction)
+        )
 
-        def of_variable(name: str) -> Node:
-            if not name.startswith("u"):
-                return ONE if name == direction else ZERO
-            if len(name) > MAX_ORDER:
-                self.refuse(f"The order is above {MAX_ORDER}", "Use at most second derivatives.")
-            return Node("u" + "".join(sorted(name[1:] + direction)))
+    def differentiable(self, tree: Node, direction: str) -> Node:
+        tree = self.calculus.expanded(tree)
+        if jumps_along(tree, direction):
+            # The product rule would lose the interface condition without a sign of it.
+            self.refuse(
+                "A coefficient that may jump is differentiated",
+                "Make it a constant, and give its other value to a region under 'materials'.",
+            )
+        if self.calculus.order(tree) >= MAX_ORDER:
+            self.refuse(f"The order is above {MAX_ORDER}", "Use at most second derivatives.")
+        return tree
 
-        return algebra.differentiate(tree, of_variable)
 
-    def linear_form(self, root: Node) -> dict[str, Node]:
-        """The coefficient of each derivative of u, and under "" what is left."""
-        forms: dict[Node, dict[str, Node]] = {}
-        for node in postorder(root):
-            parts = [forms[arg] for arg in node.args]
-            has_u = [any(part) for part in parts]
-            if not any(has_u):
-                is_u = isinstance(node.head, str) and node.head.startswith("u")
-                forms[node] = {str(node.head): ONE} if is_u else {"": node}
-                continue
-            assert isinstance(node.head, Function)
-            a, b = parts[-2:] if len(parts) > 1 else parts * 2
-            pairs = {key: (a.get(key, ZERO), b.get(key, ZERO)) for key in a | b}
-            match node.head.name, has_u:
-                case "+", _:
-                    form = {key: add(*pair) for key, pair in pairs.items()}
-                case "where", [False, _, _]:
-                    form = {key: algebra.where(node.args[0], *pair) for key, pair in pairs.items()}
-                case "*", [False, True]:
-                    form = {key: multiply(a[""], tree) for key, tree in b.items()}
-                case "*", [True, False]:
-                    form = {key: multiply(tree, b[""]) for key, tree in a.items()}
-                case "/", [True, False]:
-                    form = {key: divide(tree, b[""]) for key, tree in a.items()}
-                case _:
-                    self.refuse("A term is not linear in u", "Use coefficients free of u.")
-            forms[node] = form
-        return forms[root]
+def jumps_along(tree: Node, direction: str) -> bool:
+    return any(
+        isinstance(node.head, Function) and node.head.jumps and direction in variables_of(node)
+        for node in postorder(tree)
+    )
+
+
+def linear_form(root: Node, symbol_of: Callable[[Node], Hashable]) -> dict[Hashable, Node] | None:
+    """The coefficient of each symbol, and under None what is left; None if it is not linear."""
+    forms: dict[Node, dict[Hashable, Node]] = {}
+    for node in postorder(root):
+        parts = [forms[arg] for arg in node.args]
+        has_symbol = [any(key is not None for key in part) for part in parts]
+        if not any(has_symbol):
+            symbol = symbol_of(node)
+            forms[node] = {None: node} if symbol is None else {symbol: ONE}
+            continue
+        a, b = parts[-2:] if len(parts) > 1 else parts * 2
+        pairs = {key: (a.get(key, ZERO), b.get(key, ZERO)) for key in a | b}
+        match getattr(node.head, "name", None), has_symbol:
+            case "+", _:
+                form = {key: add(*pair) for key, pair in pairs.items()}
+            case "where", [False, _, _]:
+                form = {key: algebra.where(node.args[0], *pair) for key, pair in pairs.items()}
+            case "*", [False, True]:
+                form = {key: multiply(a[None], tree) for key, tree in b.items()}
+            case "*", [True, False]:
+                form = {key: multiply(tree, b[None]) for key, tree in a.items()}
+            case "/", [True, False]:
+                form = {key: divide(tree, b[None]) for key, tree in a.items()}
+            case _:
+                return None
+        forms[node] = form
+    return forms[root]
+
+
+def divergence_form(root: Node, calculus: Calculus) -> tuple[list[Node], Node] | None:
+    """F and S with root = -div F + S, both free of second derivatives; None if there are none."""
+    # A divergence without a gradient in it stays one where it can, since it then conserves.
+    for tree in (root, calculus.expanded(root, below=1)):
+        form = linear_form(tree, lambda node: node if is_divergence(node) else None)
+        if form is None:
+            continue
+        flux, rest = dict.fromkeys(calculus.axes, ZERO), form.pop(None, ZERO)
+        for symbol, factor in form.items():
+            assert isinstance(symbol, Node) and isinstance(symbol.head, Function)
+            axis, (inner,) = symbol.head.name[-1], symbol.args
+            if calculus.order(factor) or jumps_along(factor, axis):
+                break
+            flux[axis] = subtract(flux[axis], multiply(factor, inner))
+            rest = subtract(rest, multiply(calculus.derivative(factor, axis), inner))
+        else:
+            return list(flux.values()), rest
+    return None
 
 
 def _is_vector(node: ast.expr) -> bool:
+    while isinstance(node, ast.BinOp | ast.UnaryOp):
+        if isinstance(node, ast.BinOp) and _is_vector(node.right):
+            return True
+        node = node.left if isinstance(node, ast.BinOp) else node.operand
     match node:
         case ast.Call(func=ast.Name(id="grad")) | ast.List() | ast.Tuple():
             return True
-        case ast.UnaryOp():
-            return _is_vector(node.operand)
-        case ast.BinOp():
-            return _is_vector(node.left) or _is_vector(node.right)
     return False

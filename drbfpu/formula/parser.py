@@ -4,7 +4,7 @@ import ast
 import math
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import lru_cache, reduce
 from itertools import pairwise
 from typing import NoReturn
@@ -14,7 +14,7 @@ from drbfpu.formula.algebra import FUNCTIONS, add, call, divide, multiply, power
 from drbfpu.formula.expression import Formula, unavailable
 from drbfpu.formula.tree import COORDINATES, NORMALS, SNAP, Node
 
-MAX_LENGTH = 4000
+MAX_LENGTH = 20_000
 MAX_DEPTH = 150
 VARIABLES = (*COORDINATES, "t", *NORMALS)
 
@@ -42,7 +42,7 @@ def parse_formula(text: str | float, variables: Collection[str] = VARIABLES) -> 
 @lru_cache(maxsize=256)
 def _parse(text: str, variables: tuple[str, ...]) -> Formula:
     reader = Reader(text, variables)
-    return Formula(reader.text, reader.scalar(reader.syntax()))
+    return Formula(reader.text, reader.read())
 
 
 class Reader:
@@ -57,6 +57,9 @@ class Reader:
     def refuse(self, cause: str, remedy: str) -> NoReturn:
         shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
         raise InputError(f"{cause} in {shown!r}. {remedy}") from None
+
+    def read(self) -> Node:
+        return self.scalar(self.syntax())
 
     def syntax(self) -> ast.expr:
         if not self.text:
@@ -78,7 +81,7 @@ class Reader:
             self.refuse("Invalid syntax", _syntax_remedy(source))
         level: list[ast.AST] = [root]
         for _ in range(MAX_DEPTH + 1):
-            level = [child for node in level for child in ast.iter_child_nodes(node)]
+            level = [child for node in level for child in _nested(node)]
         if level:
             self.refuse(*too_deep)
         return root
@@ -96,7 +99,11 @@ class Reader:
             case ast.UnaryOp(op=ast.Not()):
                 return call("not", self.condition(node.operand))
             case ast.BinOp() if type(node.op) in _ARITHMETIC:
-                return _ARITHMETIC[type(node.op)](self.scalar(node.left), self.scalar(node.right))
+                first, links = _chain(node)
+                tree = self.scalar(first)
+                for link in links:
+                    tree = _ARITHMETIC[type(link.op)](tree, self.scalar(link.right))
+                return tree
             case ast.BoolOp():
                 word = "and" if isinstance(node.op, ast.And) else "or"
                 return reduce(lambda a, b: call(word, a, b), map(self.condition, node.values))
@@ -128,9 +135,10 @@ class Reader:
             self.refuse(f"'{name}' cannot be used", unavailable(name))
         if name in self.functions:
             self.refuse(f"'{name}' has no argument", f"Write {name}(...).")
-        if name == "u":
-            self.refuse("'u' cannot be used", "Move terms in u into the operator.")
-        self.refuse(f"Unknown name '{name}'", suggestion(name, [*self.variables, "pi", "e"]))
+        if name == "u" and set(self.variables) <= set(VARIABLES):
+            self.refuse("'u' cannot be used", "Move terms in u into the operator, or a 'flux'.")
+        remedy = suggestion(name, [*self.variables, "pi", "e"])
+        self.refuse(f"Unknown name '{name}'", f"{remedy} Or define it under 'constants'.")
 
     def function(self, name: str, args: list[ast.expr]) -> Node:
         if name in self.variables or name in _CONSTANTS:
@@ -151,6 +159,20 @@ class Reader:
                 f"{name} takes {count} argument{'s' * (count > 1)} but has {len(args)}",
                 "Check the commas; decimals are written with a point.",
             )
+
+
+def _chain(node: ast.expr) -> tuple[ast.expr, list[ast.BinOp]]:
+    """a + b - c as a and the operations that follow it, so that a long sum is not a deep one."""
+    links = []
+    while isinstance(node, ast.BinOp) and type(node.op) in _ARITHMETIC:
+        links.append(node)
+        node = node.left
+    return node, links[::-1]
+
+
+def _nested(node: ast.AST) -> Iterable[ast.AST]:
+    first, links = _chain(node) if isinstance(node, ast.expr) else (node, [])
+    return [first, *(link.right for link in links)] if links else ast.iter_child_nodes(node)
 
 
 def _compare(sign: str, sides: tuple[Node, Node]) -> Node:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drbfpu.arrays import Indices
+from drbfpu.compiling import njit
 
 
 def starts_of(sizes: Indices) -> Indices:
@@ -52,3 +53,19 @@ class Groups(NamedTuple):
         source = np.arange(len(self.starts) - 1)
         source[groups] = len(source) + np.arange(len(groups))
         return self.extended(other).take(source)
+
+
+@njit(cache=True, nogil=True)
+def _sort_by(keys: Indices, starts: Indices) -> Indices:
+    """A stable counting sort."""
+    order, cursor = np.empty(len(keys), np.int64), starts.copy()
+    for i in range(len(keys)):
+        order[cursor[keys[i]]] = i
+        cursor[keys[i]] += 1
+    return order
+
+
+def group_by(keys: Indices, count: int) -> Groups:
+    """For each key below `count`, the positions at which it occurs."""
+    starts = starts_of(np.bincount(keys, minlength=count))
+    return Groups(starts, _sort_by(keys.astype(np.int64, copy=False), starts))

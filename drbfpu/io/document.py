@@ -41,6 +41,7 @@ class Entry:
     size: int = 1
     depth: int = 0
     quoted: bool = False
+    name: str = ""  # its key as written
 
     def error(self, message: str) -> InputError:
         return LocatedError(f"{self.path}, line {self.line}: {message}")
@@ -62,6 +63,8 @@ class Entry:
                 f"The keys are: {', '.join(valid)}."
             )
         for key, entry in self.value.items():
+            if key.endswith(" "):
+                raise entry.error(f"The key {key.strip()!r} is given twice. Keep one.")
             if key not in valid:
                 remedy = "Put a space after the colon." if ":" in key else suggestion(key, valid)
                 raise entry.error(f"Unknown key {key!r} in {self.key}. {remedy}")
@@ -70,6 +73,12 @@ class Entry:
             if key not in given:
                 raise self.error(f"The key '{key}' is missing from {self.key}. Add it.")
         return given
+
+    def named(self) -> dict[str, Entry]:
+        """A mapping whose keys are the user's own names, in which case matters."""
+        if not isinstance(self.value, dict):
+            raise self.error(f"Expected 'name: value' pairs in {self.key}, as in {{k: 52}}.")
+        return {entry.name: entry for entry in self.value.values()}
 
     def items(self) -> list[Entry]:
         if not isinstance(self.value, list) or not self.value:
@@ -92,16 +101,19 @@ class Entry:
             require_choice(kind, name, valid)
         return name
 
-    def formula(self, variables: Collection[str]) -> str:
-        """The text of a formula, checked."""
+    def number_text(self) -> str:
+        """The text, with a point for the decimal comma of a plain number."""
         text = self.text()
         if THOUSANDS_OR_DECIMAL.fullmatch(text):
             raise self.error(
                 f"The comma in {text!r} may mark decimals or thousands. "
                 f"Write {text.replace(',', '.')} or {text.replace(',', '')}."
             )
-        if _DECIMAL_COMMA.fullmatch(text):
-            text = text.replace(",", ".")
+        return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
+
+    def formula(self, variables: Collection[str]) -> str:
+        """The text of a formula, checked."""
+        text = self.number_text()
         with self.blamed():
             parse_formula(text, variables)
         return text
@@ -248,14 +260,16 @@ def _mapping(children: list[Entry], exact_keys: bool) -> dict[str, Entry]:
         if last and value.value == "" and _continues(pairs[last], key.value):
             pairs[last] = replace(pairs[last], value=f"{pairs[last].value},{key.value}")
             continue
-        last = key.value.strip()
+        last = name = key.value.strip()
         if not exact_keys:
             last = _SPELLINGS.get(last.casefold(), last.casefold())
+        if last in pairs and pairs[last].name != name:
+            last = f"{name} "  # k and K may be two constants; as keys they are refused later
         if last in pairs:
             raise key.error(
                 f"The key {last!r} is given twice, first on line {pairs[last].line}. Keep one."
             )
-        pairs[last] = replace(value, key=f"'{last}'", line=key.line)
+        pairs[last] = replace(value, key=f"'{last}'", line=key.line, name=name)
     if merge := pairs.pop("<<", None):
         # A mapping's own keys come first, then those of the earlier parents.
         for parent in merge.value if isinstance(merge.value, list) else [merge]:

@@ -36,11 +36,11 @@ def check_outputs(paths: Iterable[Path], inputs: Sequence[Path] = ()) -> None:
 def write_outputs(
     solution: Answer,
     paths: Iterable[Path],
-    samples: tuple[Floats, Floats] | None = None,
+    samples: tuple[Floats, dict[str, Floats]] | None = None,
     inputs: Sequence[Path] = (),
 ) -> None:
     """`samples` are points and values that CSV files hold in place of the nodes'."""
-    samples = samples or (solution.nodes.input_points, solution.values[solution.nodes.rows])
+    samples = samples or (solution.nodes.input_points, solution.columns())
     with ExitStack() as renames:
         job = _Job(solution, samples, renames, inputs)
         try:
@@ -54,13 +54,19 @@ def write_outputs(
             ) from None
 
 
-def write_table(stream: TextIO, points: Floats, values: Floats) -> None:
+def write_table(stream: TextIO, points: Floats, columns: dict[str, Floats]) -> None:
     """CSV, with the shortest digits that give each number back exactly."""
-    stream.write(",".join([*"xyz"[: points.shape[1]], "u"]) + "\n")
-    row = ",".join(["{!r}"] * (points.shape[1] + 1)) + "\n"
+    stream.write(",".join([*"xyz"[: points.shape[1]], *columns]) + "\n")
+    row = ",".join(["{!r}"] * (points.shape[1] + len(columns))) + "\n"
     for start in range(0, len(points), 50_000):
         block = slice(start, start + 50_000)
-        stream.writelines(map(row.format, *points[block].T.tolist(), values[block].tolist()))
+        stream.writelines(
+            map(
+                row.format,
+                *points[block].T.tolist(),
+                *(values[block].tolist() for values in columns.values()),
+            )
+        )
 
 
 def _check_target(path: Path, inputs: Sequence[Path]) -> None:
@@ -83,7 +89,7 @@ class _Job:
     """The writers, which import their libraries only when they are used."""
 
     solution: Answer
-    samples: tuple[Floats, Floats]
+    samples: tuple[Floats, dict[str, Floats]]
     renames: ExitStack
     inputs: Sequence[Path]
 
@@ -93,7 +99,7 @@ class _Job:
         return self.renames.enter_context(replacing(path))
 
     def csv(self, path: Path) -> None:
-        with self.stage(path).open("w", encoding="ascii", newline="") as stream:
+        with self.stage(path).open("w", encoding="utf-8", newline="") as stream:
             write_table(stream, *self.samples)
 
     def hdf5(self, path: Path) -> None:

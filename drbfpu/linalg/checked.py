@@ -10,6 +10,9 @@ from drbfpu.arrays import Floats
 from drbfpu.errors import NumericalError, place
 from drbfpu.linalg.direct import LU, fill_estimate
 from drbfpu.linalg.gmres import Correction, Goal
+from drbfpu.linalg.ilu import IluGmres
+from drbfpu.linalg.multigrid import MultigridGmres
+from drbfpu.linalg.preconditioned import LowOrderGmres, times
 from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import System
 from drbfpu.runtime import clock
@@ -45,6 +48,15 @@ def row_scales(matrix: csr_array, system: System) -> Floats:
 def _candidates(name: str, matrix: csr_array, system: System, solves: int) -> list[str]:
     """The solvers to try, in order."""
     direct = ["direct", "direct, pivoted"]
+    if (low := system.low_order) and name not in ("direct", "ilu"):
+        size, dim = system.points.shape
+        # Few solves do not repay factors of the whole matrix, unless it is small.
+        if name == "auto" and dim == 2 and size < min(400 + 20 * solves, 6000):
+            return [*direct, "low-order LU"]
+        plain = low.definite and (low.width == 1 or dim == 3)
+        cycle_first = size > {2: 30_000 if plain else 1e6, 3: 2500 if plain else 15_000}[dim]
+        order = ["multigrid", "low-order LU"][:: 1 if cycle_first else -1]
+        return {"auto": [*order, *direct], "multigrid": [name]}.get(name, [*order, "ilu"])
     if name != "auto":
         return {"direct": direct, "iterative": ["multigrid", "ilu"]}.get(name, [name])
     size, dim = system.points.shape
@@ -77,14 +89,13 @@ class CheckedSolver:
 
     def _build(self, name: str) -> Inverse:
         dim = self._system.points.shape[1]
+        if self._system.low_order and name in ("multigrid", "low-order LU"):
+            factors = name != "multigrid"
+            return LowOrderGmres(self.matrix, self.scale, self._system, factors, self.seconds)
         if name == "multigrid":
-            from drbfpu.linalg.multigrid import MultigridGmres
-
             return MultigridGmres(self.matrix, self.scale, self._system, self.seconds)
         with clock(self.seconds, "factor"):
             if name == "ilu":
-                from drbfpu.linalg.ilu import IluGmres
-
                 return IluGmres(self.matrix, self.scale, dim)
             return LU(self.matrix, self.scale, dim, pivoting=name != "direct")
 
@@ -99,13 +110,22 @@ class CheckedSolver:
                 self._failures.append(str(error))
         raise NumericalError(" ".join(dict.fromkeys(self._failures)))
 
+    def roughly(self, rhs: Floats, tolerance: float = 1e-2) -> Floats:
+        """The solution to a few digits, unchecked and off the record."""
+        rhs = self.scale * rhs
+        if not (size := np.abs(rhs).max()):
+            return rhs
+        goal = Goal(tolerance, float(np.linalg.norm(rhs / size)))
+        with np.errstate(all="ignore"):
+            return size * self._inverse.correction(rhs / size, goal, False).change
+
     def solve(self, rhs: Floats, guess: Floats | None = None, transposed: bool = False) -> Floats:
         """The solution, to the tolerance; or a NumericalError."""
         product: Callable[[Floats], Floats]
         if transposed:
             product = lambda x: (self.scale * x) @ self.matrix  # noqa: E731
         else:
-            product, rhs = lambda x: self.scale * (self.matrix @ x), self.scale * rhs
+            product, rhs = lambda x: self.scale * times(self.matrix, x), self.scale * rhs
         # Data of any magnitude must not overflow or vanish in a norm.
         if not (size := np.abs(rhs).max()):
             return np.zeros(len(rhs))

@@ -7,10 +7,11 @@ node makes A regular, and the solution of that system which vanishes at the node
 """
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, vstack
+from scipy.sparse import csr_array, diags_array, eye_array, vstack
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.linalg.checked import CheckedSolver
@@ -35,6 +36,8 @@ def floating_pieces(system: System) -> list[Indices]:
 
     rows, size = system.matrix.shape
     matrix = system.matrix if rows == size else system.matrix[:size]
+    if system.low_order:
+        matrix = _with_given_values(system)
     labels = connected_components(matrix, connection="strong")[1]
     # The largest magnitude in each row, without a copy of the matrix.
     data, starts = matrix.data, matrix.indptr[:-1]
@@ -46,6 +49,18 @@ def floating_pieces(system: System) -> list[Indices]:
         if annihilates[inside].all():
             pieces.append(np.flatnonzero(inside))
     return pieces
+
+
+def _with_given_values(system: System) -> csr_array:
+    """The low-order matrix, with unit rows where the system has them."""
+    assert system.low_order is not None
+    free = system.rows.of_equation
+    return (diags_array(free * 1.0) @ system.low_order.matrix + diags_array(1.0 - free)).tocsr()
+
+
+def unit_source(system: System) -> Floats:
+    """What a source of 1 adds to each row."""
+    return system.mass.sum(axis=1) if system.low_order else system.rows.of_equation.astype(float)
 
 
 class _Piece(NamedTuple):
@@ -69,9 +84,11 @@ class FloatingSolver(ABC):
 
     def __init__(self, system: System, pieces: list[Indices], solver: Solver, solves: int) -> None:
         self._pieces = [_piece(system, unknowns) for unknowns in pieces]
+        if low := system.low_order:
+            system = replace(system, low_order=low._replace(matrix=self._pinned(low.matrix)))
         self.inner = regular_solver(self._pinned(system.matrix), system, solver, solves + 1)
         # What λ = 1 does to the solution. The pieces are apart, so one solve serves them all.
-        self._response = self._solve_pinned(system.rows.of_equation.astype(float))
+        self._response = self._solve_pinned(unit_source(system))
         self.defects = np.zeros(len(pieces))
 
     @abstractmethod
@@ -104,6 +121,9 @@ class FloatingSolver(ABC):
             x[unknowns] -= defect * self._response[unknowns]
             x[unknowns] -= x[nodes].mean()
         return x
+
+    def roughly(self, rhs: Floats, tolerance: float = 1e-2) -> Floats:
+        return self.solve(rhs)
 
     @property
     def _pins(self) -> list[int]:

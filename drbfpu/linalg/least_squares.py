@@ -37,6 +37,9 @@ class LeastSquares:
                 normal = self._matrix.T.tocsr() @ self._matrix
             self._factors = LU(normal, np.ones(size), system.points.shape[1])
 
+    def roughly(self, rhs: Floats, tolerance: float = 1e-2) -> Floats:
+        return self.solve(rhs)
+
     def solve(self, rhs: Floats, guess: Floats | None = None, transposed: bool = False) -> Floats:
         """The pseudo-inverse, or its transpose, times `rhs`."""
         matrix = self._matrix

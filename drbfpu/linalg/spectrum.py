@@ -27,7 +27,7 @@ def spectrum(system: System) -> NDArray[np.complex128]:
         extension = -fit(conditions[:, bound], conditions[:, free])
         operator = system.matrix[equation].toarray()
         operator = operator[:, free] + operator[:, bound] @ extension
-        if rows > size:
+        if rows > size or system.low_order:
             mass = system.mass[equation].toarray()
             operator = fit(mass[:, free] + mass[:, bound] @ extension, operator)
         values = -linalg.eigvals(operator, overwrite_a=True)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, onenormest
 
 from drbfpu.arrays import Floats
-from drbfpu.linalg.floating import steady_solver
+from drbfpu.linalg.floating import steady_solver, unit_source
 from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import System
 
@@ -18,11 +18,14 @@ def stability_constant(system: System, seed: int = 0, solver: str = "auto") -> f
     inverse = steady_solver(system, Solver(solver, 1e-6), solves=10)
     rows, columns = system.matrix.shape
 
+    # A row of the weak form is an integral. Its mean is what collocation's row stands for.
+    sizes = np.where(system.rows.of_equation, unit_source(system), 1.0)
+
     def transposed(vector: Floats) -> Floats:
-        return inverse.solve(vector.ravel()[:columns], transposed=True)
+        return sizes * inverse.solve(vector.ravel()[:columns], transposed=True)
 
     def forward(vector: Floats) -> Floats:
-        return np.pad(inverse.solve(vector.ravel()), (0, rows - columns))
+        return np.pad(inverse.solve(sizes * vector.ravel()), (0, rows - columns))
 
     # The estimator draws from NumPy's global generator and takes no seed.
     state = np.random.get_state()

@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -27,12 +27,23 @@ class Rows:
         return self.conditions == EQUATION
 
 
-@dataclass(frozen=True)
+class LowOrder(NamedTuple):
+    """The system with hats as trial functions and no values given, for a preconditioner."""
+
+    matrix: csr_array
+    mass: csr_array
+    width: int = 1  # unknowns at a point
+    displacements: int = 0  # among those
+    definite: bool = True  # nothing but diffusion and decay
+
+
+@dataclass(frozen=True, eq=False)
 class System:
     """matrix @ u = rhs, or in time mass @ du/dt + matrix @ u = rhs.
 
     The unknowns are the values at `points`: `node_count` nodes, then ghosts. Row i belongs to
     unknown i, and a ghost's row is the boundary condition at its node. Overtesting adds more rows.
+    The weak form has no ghosts, and repeats a point for each of its unknowns.
     """
 
     matrix: csr_array
@@ -44,11 +55,22 @@ class System:
     method: dict[str, Any] = field(default_factory=dict)
     work: dict[str, float] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
+    low_order: LowOrder | None = None
+
+    def shifted(self, rate: float) -> "System":
+        """The system whose matrix has `rate` × the mass added."""
+        low = self.low_order
+        low = low and low._replace(matrix=low.matrix + rate * low.mass)
+        return replace(self, matrix=self.matrix + rate * self.mass, low_order=low)
 
     def to_arrays(self) -> dict[str, Any]:
         """Plain arrays for a file."""
         arrays: dict[str, Any] = {"rhs": self.rhs, "points": self.points}
-        for prefix, matrix in (("", self.matrix), ("mass_", self.mass)):
+        matrices = {"": self.matrix, "mass_": self.mass}
+        if low := self.low_order:
+            matrices |= {"low_": low.matrix, "low_mass_": low.mass}
+            arrays["low_kind"] = np.array(low[2:])
+        for prefix, matrix in matrices.items():
             arrays |= {prefix + key: getattr(matrix, key) for key in ("data", "indices", "indptr")}
         arrays |= {f"row_{f.name}": getattr(self.rows, f.name) for f in fields(Rows)}
         arrays |= {"node_count": self.node_count, "shape": np.array(self.matrix.shape)}
@@ -58,17 +80,21 @@ class System:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> "System":
         """The inverse of `to_arrays`."""
-        matrix, mass = (
+        matrix, mass, *low = (
             csr_array(
                 tuple(arrays[prefix + key] for key in ("data", "indices", "indptr")),
                 shape=tuple(arrays["shape"]),
             )
-            for prefix in ("", "mass_")
+            for prefix in ("", "mass_", "low_", "low_mass_")
+            if f"{prefix}data" in arrays
         )
         rows = Rows(*(arrays[f"row_{f.name}"] for f in fields(Rows)))
         notes = [json.loads(arrays[key]) for key in ("method", "work", "seconds")]
         count = int(arrays["node_count"])
-        return cls(matrix, arrays["rhs"], arrays["points"], count, rows, mass, *notes)
+        system = cls(matrix, arrays["rhs"], arrays["points"], count, rows, mass, *notes)
+        if low:
+            return replace(system, low_order=LowOrder(*low, *arrays["low_kind"].tolist()))
+        return system
 
 
 def _plain(number: np.generic) -> Any:

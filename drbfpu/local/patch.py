@@ -26,47 +26,44 @@ BATCH = 64  # right-hand sides solved at once
 _PANEL = 24  # columns of the lower triangle updated by one matrix product
 _SMALLEST_PIVOT = 1e-12
 # Rows of the array of inverse diagonals: of L, of U, and of Cholesky's factor in both directions.
-_ONES, _UPPER, _FORWARD, _BACKWARD = range(4)
+ONES, UPPER, FORWARD, BACKWARD = range(4)
 
 
 @compiled
-def _forward(
-    rows: int, n: int, x: int, ldx: int, t: int, dp: int, dc: int, inverse: Floats
-) -> None:
+def forward(rows: int, n: int, x: int, ldx: int, t: int, dp: int, dc: int, inverse: Floats) -> None:
     """X = X T⁻¹ for the upper triangle T[p, c] at t + 8(p·dp + c·dc)."""
     substitute(rows, n, x, 8 * ldx, t, 8 * dp, 8 * dc, np.intp(inverse.ctypes.data))
 
 
 @compiled
-def _backward(rows: int, n: int, x: int, ldx: int, t: int, ld: int, inverse: Floats) -> None:
+def backward(rows: int, n: int, x: int, ldx: int, t: int, ld: int, inverse: Floats) -> None:
     """X = X L⁻¹ for the lower triangle L at t, with its inverse diagonal given last to first."""
-    _forward(
+    forward(
         rows, n, x + 8 * (n - 1) * ldx, -ldx, t + 8 * (n - 1) * (ld + 1), np.intp(-1), -ld, inverse
     )
 
 
 @compiled
-def _choose_pivots(
-    x: Floats, k: int, table: Indices, poly: Floats, order: Indices, diagonals: Floats
+def choose_pivots(
+    x: Floats, k: int, q: int, poly: Floats, order: Indices, diagonals: Floats
 ) -> bool:
     """Factor P, move the pivot nodes to the front, and leave W below the factors."""
-    q, ld, p = len(table), poly.shape[1], np.intp(poly.ctypes.data)
+    ld, p = poly.shape[1], np.intp(poly.ctypes.data)
     swaps = np.empty(q, np.int32)
-    fill_monomials(x, k, table, poly)
     getrf(k, q, p, ld, np.intp(swaps.ctypes.data))
     for j in range(q):
         if not abs(poly[j, j]) > _SMALLEST_PIVOT:
             return False
-        diagonals[_UPPER, j], i = 1.0 / poly[j, j], swaps[j] - 1
+        diagonals[UPPER, j], i = 1.0 / poly[j, j], swaps[j] - 1
         order[i], order[j] = order[j], order[i]
         for axis in range(3):
             x[axis, i], x[axis, j] = x[axis, j], x[axis, i]
-    _backward(k - q, q, p + 8 * q, ld, p, ld, diagonals[_ONES])
+    backward(k - q, q, p + 8 * q, ld, p, ld, diagonals[ONES])
     return True
 
 
 @compiled
-def _factor_kernel(
+def factor_kernel(
     x: Floats,
     k: int,
     q: int,
@@ -98,15 +95,15 @@ def _factor_kernel(
             gemm(N, T, m - j, n, q, -1.0, b + 8 * j, ld, w + 8 * j, ld, 1.0, corner, ld)
         for i in range(q, k):
             phi[i, i] += ridge
-        if cholesky(phi, q, k, diagonals[_FORWARD]):
+        if cholesky(phi, q, k, diagonals[FORWARD]):
             for i in range(m):
-                diagonals[_BACKWARD, i] = diagonals[_FORWARD, m - 1 - i]
+                diagonals[BACKWARD, i] = diagonals[FORWARD, m - 1 - i]
             return True
     return False
 
 
 @compiled
-def _solve(
+def complete_weights(
     n: int,
     k: int,
     q: int,
@@ -123,8 +120,8 @@ def _solve(
     tail, factor = head + 8 * q * lr, f + 8 * q * (ld + 1)
     gemm(N, T, n, k, q, -1.0, base, lr, f, ld, 1.0, head, lr)
     gemm(N, T, n, m, q, -1.0, head, lr, w, ld, 1.0, tail, lr)
-    _forward(n, m, tail, lr, factor, ld, np.intp(1), diagonals[_FORWARD])
-    _backward(n, m, tail, lr, factor, ld, diagonals[_BACKWARD])
+    forward(n, m, tail, lr, factor, ld, np.intp(1), diagonals[FORWARD])
+    backward(n, m, tail, lr, factor, ld, diagonals[BACKWARD])
     for j in range(q):
         for r in range(n):
             rhs[j, r] = pivotal[j, r]
@@ -187,9 +184,10 @@ def solve_patches(
         for axis in range(dim):
             for i in range(k):
                 x[axis, i] *= scale
-        if not _choose_pivots(x, k, table, poly, order, diagonals):
+        fill_monomials(x, k, table, poly)
+        if not choose_pivots(x, k, q, poly, order, diagonals):
             continue
-        if not _factor_kernel(x, k, q, power, poly, phi, mixed, diagonals):
+        if not factor_kernel(x, k, q, power, poly, phi, mixed, diagonals):
             continue
 
         worst = 0.0
@@ -204,11 +202,11 @@ def solve_patches(
                     ops[10 + axis, r] = (points[row, axis] - centres[patch, axis]) * scale
             lanes = (n + 3) // 4 * 4  # the spare ones keep loops free of a scalar remainder
             apply_to_monomials(ops, lanes, table, degree, powers, pivotal)
-            _forward(lanes, q, base, lr, p, np.intp(1), ld, diagonals[_UPPER])
-            _backward(lanes, q, base, lr, p, ld, diagonals[_ONES])
+            forward(lanes, q, base, lr, p, np.intp(1), ld, diagonals[UPPER])
+            backward(lanes, q, base, lr, p, ld, diagonals[ONES])
             worst = max(worst, _amplification(ops, n, pivotal, degree))
             apply_to_kernel(x, k, ops, lanes, power, rhs)
-            _solve(n, k, q, poly, phi, diagonals, pivotal, rhs)
+            complete_weights(n, k, q, poly, phi, diagonals, pivotal, rhs)
             for r in range(n):
                 slot = task_slots[task + r]
                 for i in range(k):

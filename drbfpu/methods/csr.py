@@ -5,26 +5,10 @@ from scipy.sparse import csr_array
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.compiling import njit
-from drbfpu.geometry.groups import Groups, starts_of
+from drbfpu.geometry.groups import Groups, group_by, starts_of
 from drbfpu.runtime import in_chunks
 
 NO_COLUMNS = np.empty(0, np.int32)
-
-
-@njit(cache=True, nogil=True)
-def _sort_by(keys: Indices, starts: Indices) -> Indices:
-    """A stable counting sort."""
-    order, cursor = np.empty(len(keys), np.int64), starts.copy()
-    for i in range(len(keys)):
-        order[cursor[keys[i]]] = i
-        cursor[keys[i]] += 1
-    return order
-
-
-def group_by(keys: Indices, count: int) -> Groups:
-    """For each key below `count`, the positions at which it occurs."""
-    starts = starts_of(np.bincount(keys, minlength=count))
-    return Groups(starts, _sort_by(keys.astype(np.int64, copy=False), starts))
 
 
 @njit(cache=True, nogil=True)

@@ -1,140 +1,225 @@
-"""Boundary conditions, and the nodes to which each applies."""
+"""Boundary conditions."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.errors import InputError, place, suggestion
-from drbfpu.formula.field import Field, select
-from drbfpu.geometry.nodes.nodes import Nodes
-from drbfpu.linalg.system import EQUATION
+from drbfpu.errors import InputError, require_choice
+from drbfpu.formula.field import Field
+from drbfpu.formula.parser import parse_formula
+from drbfpu.formula.tree import NORMALS
+
+# A datum for the one unknown, or one for each of some named unknowns.
+Fields: TypeAlias = Field | Mapping[str, Field]
 
 
-@dataclass(frozen=True, eq=False)
-class Robin:
-    """a·u + b·∂u/∂n + c·∂²u/∂n² = value, on the nodes that `where` and `part` select."""
+class Rule(NamedTuple):
+    """What a condition asks of one unknown: a·u + b·∂u/∂n = value, or with no a and b a flux."""
 
-    a: Field
-    b: Field
     value: Field
-    c: Field = 0
-    where: Field | None = field(default=None, kw_only=True)
-    part: str | None = field(default=None, kw_only=True)
+    a: Field | None = None
+    b: Field | None = None
 
 
-class Dirichlet(Robin):
-    """u = value."""
-
-    def __init__(self, value: Field, where: Field | None = None, part: str | None = None) -> None:
-        super().__init__(1, 0, value, where=where, part=part)
-
-
-class Neumann(Robin):
-    """∂u/∂n = value, along the outward normal."""
-
-    def __init__(self, value: Field, where: Field | None = None, part: str | None = None) -> None:
-        super().__init__(0, 1, value, where=where, part=part)
+def by_unknown(data: Any, unknowns: Sequence[str], name: str) -> dict[str, Any]:
+    """The data as a mapping. What is not one applies to every unknown."""
+    if not isinstance(data, Mapping):
+        return dict.fromkeys(unknowns, data)
+    for key in data:
+        require_choice(f"name in the {name}:", key, unknowns)
+    return dict(data)
 
 
 def is_array(data: Any) -> bool:
     """Whether a field is a list of values, one for each node."""
-    return not isinstance(data, str) and not callable(data) and np.ndim(data) > 0
+    return not isinstance(data, str | Mapping) and not callable(data) and np.ndim(data) > 0
 
 
-def _applies(
-    condition: Robin, nodes: Nodes, at: Indices, points: Floats, normals: Floats, parts: Any
-) -> Mask:
-    chosen = np.ones(len(at), bool) if condition.part is None else parts == condition.part
-    if condition.where is None:
-        return chosen
-    where = condition.where
-    if is_array(where):
-        where = nodes.from_rows(np.asarray(where, float), "where")[at]
-    return chosen & select(where, points, name="'where'", normals=normals)
+def is_exact(data: Any) -> bool:
+    """Whether a field is the word that stands for the exact solution's own data."""
+    return isinstance(data, str) and data.strip() == "exact"
 
 
-def match(conditions: list[Robin], nodes: Nodes, strict: bool = True) -> tuple[Indices, Floats]:
-    """For each node the first condition that matches it (or EQUATION), and the normal that it uses.
+@dataclass(frozen=True, eq=False)
+class Condition(ABC):
+    """Holds on the part of the boundary that `where` and `part` select."""
 
-    A corner or edge node belongs to several faces. It takes the normal of a face on which its
-    condition holds, since a flux that is given for a face is wrong along any other direction.
+    where: Field | None = field(default=None, kw_only=True)
+    part: str | None = field(default=None, kw_only=True)
+
+    @abstractmethod
+    def rules(self, unknowns: Sequence[str]) -> dict[str, Rule]:
+        """A rule for each unknown that the condition names."""
+
+
+@dataclass(frozen=True, eq=False)
+class Robin(Condition):
+    """a·u + b·∂u/∂n + c·∂²u/∂n² = value.
+
+    Parameters
+    ----------
+    a, b, c : number, formula, function or array
+        The coefficients. Only collocation has `c`.
+    value : number, formula, function or array, or a mapping of unknowns to those
+    where : formula, function or mask, optional
+        Selects a part of the boundary by position and normal.
+    part : str, optional
+        Selects a named part.
+
+    Examples
+    --------
+    >>> Robin(750, 52, 0, where="x == 1").a
+    750
     """
-    smooth = nodes.on_boundary
-    creases = nodes.creases
-    smooth[creases.nodes] = False
-    at = np.concatenate([np.flatnonzero(smooth), creases.nodes]).astype(np.int64)
-    normals = np.vstack([nodes.normals[smooth], creases.normals])
-    parts = np.concatenate([nodes.parts[smooth], creases.parts])
-    points, probes = nodes.points[at], np.vstack([nodes.points[smooth], creases.probes])
 
-    chosen, outward = np.full(len(nodes), EQUATION), nodes.normals.copy()
-    face_owner, hits = np.full(len(at), EQUATION), []
-    for index, condition in enumerate(conditions):
-        hits.append(_applies(condition, nodes, at, points, normals, parts))
-        on_face = hits[-1]
-        if len(creases.nodes):
-            on_face = _applies(condition, nodes, at, probes, normals, parts)
-        face_owner[(face_owner == EQUATION) & on_face] = index
-    # Where faces meet, a given value holds whatever the fluxes are, so it comes first. A flux
-    # condition that reaches only the rim of a face yields to those that own a face there.
-    valued = [isinstance(condition, Dirichlet) for condition in conditions]
-    rounds = [
-        [hit & (face_owner == n) & valued[n] for n, hit in enumerate(hits)],
-        [hit & ((face_owner == n) | valued[n]) for n, hit in enumerate(hits)],
-        hits,
-    ]
-    for claims in rounds:
-        for index, claim in enumerate(claims):
-            faces = np.flatnonzero(claim & (chosen[at] == EQUATION))
-            chosen[at[faces]], outward[at[faces]] = index, normals[faces]
+    a: Field
+    b: Field
+    value: Fields
+    c: Field = 0
 
-    if len(bare := np.unique(at[chosen[at] == EQUATION])):
-        raise InputError(
-            f"{len(bare)} boundary nodes match no boundary condition, the first at "
-            f"{place(nodes.points[bare[0]])}. Add a last entry without 'where' and 'part'."
-        )
-    for index, condition in enumerate(conditions):
-        if strict and not (chosen == index).any():
-            raise InputError(_unused(index, condition, hits[index], points, parts))
-    return chosen, outward
+    def rules(self, unknowns: Sequence[str]) -> dict[str, Rule]:
+        values = by_unknown(self.value, unknowns, "boundary condition")
+        return {name: Rule(value, self.a, self.b) for name, value in values.items()}
 
 
-def reentrant_nodes(nodes: Nodes) -> Indices:
-    """The nodes on corners and edges where the faces enclose more than a half turn."""
-    creases = nodes.creases
-    along = creases.probes - nodes.points[creases.nodes]
-    rising = np.einsum("ij,ij->i", along, nodes.normals[creases.nodes]) > 0
-    return np.unique(creases.nodes[rising])
+class Dirichlet(Robin):
+    """u = value.
+
+    Parameters
+    ----------
+    value, where, part
+        As for `Robin`.
+
+    Examples
+    --------
+    >>> list(Dirichlet({"ux": 0}, part="base").rules(["ux", "uy"]))
+    ['ux']
+    """
+
+    def __init__(self, value: Fields, where: Field | None = None, part: str | None = None) -> None:
+        super().__init__(1, 0, value, where=where, part=part)
 
 
-def notch_nodes(nodes: Nodes, chosen: Indices) -> Indices:
-    """Those of the chosen nodes where the boundary turns inwards by more than 40°."""
-    from scipy.spatial import KDTree
+class Neumann(Robin):
+    """∂u/∂n = value, along the outward normal.
 
-    if not len(chosen):
-        return chosen
-    rim = np.flatnonzero(nodes.on_boundary)
-    ranks = list(range(1, min(2 * nodes.dim + 1, len(rim)) + 1))
-    near = rim[KDTree(nodes.points[rim]).query(nodes.points[chosen], ranks)[1]]
-    own, others = nodes.normals[chosen, None], nodes.normals[near]
-    facing = ((nodes.points[near] - nodes.points[chosen, None]) * (own - others)).sum(axis=2) > 0
-    sharp = (own * others).sum(axis=2) < np.cos(np.radians(40))
-    return chosen[(facing & sharp).any(axis=1)]
+    Parameters
+    ----------
+    value, where, part
+        As for `Robin`.
+
+    Examples
+    --------
+    >>> Neumann("nx", where="y > 0").b
+    1
+    """
+
+    def __init__(self, value: Fields, where: Field | None = None, part: str | None = None) -> None:
+        super().__init__(0, 1, value, where=where, part=part)
 
 
-def _unused(index: int, condition: Robin, hit: Mask, points: Floats, parts: Any) -> str:
-    start = f"Boundary condition {index + 1}"
-    if hit.any():
-        return (
-            f"{start} applies to no node: earlier entries take all {hit.sum()} that it matches, "
-            f"such as {place(points[hit][0])}. Move it up, or remove it."
-        )
-    start += f" matches no node: 0 of {len(points)} on the boundary, such as {place(points[0])}."
-    names = sorted(set(parts.tolist()) - {""})
-    if condition.part is not None and condition.part not in names:
-        remedy = suggestion(condition.part, names) if names else "No part has a name."
-        return f"{start} There is no part '{condition.part}'. {remedy}"
-    shown = f" ({condition.where})" if isinstance(condition.where, str) else ""
-    return f"{start} Correct its 'where'{shown}, or remove it."
+@dataclass(frozen=True, eq=False)
+class Flux(Condition):
+    """What flows in by diffusion for each unit of area: n·(k grad u) = value.
+
+    Parameters
+    ----------
+    value : number, formula, function or array, or a mapping of unknowns to those
+        A formula may hold the unknowns.
+    where, part
+        As for `Robin`.
+
+    Examples
+    --------
+    >>> Flux("25*(20 - u)", where="x == 1").value
+    '25*(20 - u)'
+    """
+
+    value: Fields
+
+    def rules(self, unknowns: Sequence[str]) -> dict[str, Rule]:
+        values = by_unknown(self.value, unknowns, "flux")
+        return {name: Rule(value) for name, value in values.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Traction(Condition):
+    """The force on each unit of area of an elastic body.
+
+    Parameters
+    ----------
+    value : sequence of numbers, formulas or functions
+        One for each axis.
+    where, part
+        As for `Robin`.
+
+    Examples
+    --------
+    >>> Traction([0, -1e6], part="top").rules(["ux", "uy"])["uy"].value
+    -1000000.0
+    """
+
+    value: Sequence[Field]
+
+    def rules(self, unknowns: Sequence[str]) -> dict[str, Rule]:
+        return {k: Rule(v) for k, v in components(self.value, unknowns, "traction").items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Pressure(Condition):
+    """A pressure that pushes on the surface of an elastic body.
+
+    Parameters
+    ----------
+    value : number or formula
+    where, part
+        As for `Robin`.
+
+    Examples
+    --------
+    >>> Pressure(2, part="bore").rules(["ux", "uy"])["ux"].value
+    '-(2)*nx'
+    """
+
+    value: float | str
+
+    def rules(self, unknowns: Sequence[str]) -> dict[str, Rule]:
+        if callable(self.value) or is_array(self.value):
+            raise InputError("A pressure is a number or a formula. For other data use Traction.")
+        return {k: Rule(f"-({self.value})*{n}") for k, n in zip(unknowns, NORMALS, strict=False)}
+
+
+@dataclass(frozen=True, eq=False)
+class Several(Condition):
+    """Conditions of different kinds in one entry. For each unknown the first one counts."""
+
+    conditions: Sequence[Condition]
+
+    def rules(self, unknowns: Sequence[str]) -> dict[str, Rule]:
+        return {k: v for own in self.conditions[::-1] for k, v in own.rules(unknowns).items()}
+
+
+def gives_value(condition: Condition) -> bool:
+    """Whether it has no derivative anywhere, however it is written."""
+    return isinstance(condition, Robin) and is_zero(condition.b) and is_zero(condition.c)
+
+
+def is_zero(data: Any) -> bool:
+    if isinstance(data, str):
+        with suppress(InputError):  # it may hold constants
+            return parse_formula(data).tree.head == 0
+    return not isinstance(data, str) and not callable(data) and not np.any(data)
+
+
+def components(vector: Any, unknowns: Sequence[str], name: str) -> dict[str, Any]:
+    """A vector as a mapping of the components of a displacement."""
+    if isinstance(vector, Mapping) or vector is None or is_exact(vector):
+        return by_unknown(vector, unknowns, name)
+    if isinstance(vector, str) or not hasattr(vector, "__len__") or len(vector) != len(unknowns):
+        zeros = ", ".join("0" * len(unknowns))
+        raise InputError(f"The {name} is no vector of {len(unknowns)} components. Write [{zeros}].")
+    return dict(zip(unknowns, vector, strict=True))

@@ -1,12 +1,13 @@
 """The choice of method and its parameters, with the defaults of each recipe."""
 
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, comb, isfinite
 from numbers import Integral, Real
 from typing import Any
 
-from drbfpu.errors import InputError, require_choice
+from drbfpu.errors import InputError, InputWarning, require_choice
 from drbfpu.methods.settings import (
     KERNELS,
     MAX_DEGREE,
@@ -17,7 +18,7 @@ from drbfpu.methods.settings import (
     Settings,
 )
 
-RECIPES = ("paper", "robust")
+RECIPES = ("auto", "weak", "robust", "paper")
 
 
 def _require_number(name: str, value: Any, low: float, high: float, whole: bool = False) -> None:
@@ -36,7 +37,7 @@ class Method:
     """A discretisation. Whatever is None takes the recipe's default."""
 
     name: str = "d-rbf-pu"
-    recipe: str = "robust"
+    recipe: str = "auto"
     kernel: str | None = None
     degree: int | None = None
     weights: str | None = None
@@ -82,21 +83,48 @@ class Method:
         applies = {
             "overlap": (paper, "the paper recipe"),
             "stencil_radius": (paper and stencils, "rbf-fd with the paper recipe"),
-            "neighbours": (not paper or stencils, "the robust recipe and to rbf-fd"),
-            "leaf": (not paper, "the robust recipe"),
+            "neighbours": (not paper or stencils, "the weak and robust recipes, and to rbf-fd"),
+            "leaf": (not paper, "the weak and robust recipes"),
             "leibniz": (self.name == "rbf-pu", "rbf-pu"),
         }
         for key, (valid, scope) in applies.items():
             if getattr(self, key) is not None and not valid:
                 raise InputError(f"'{key}' applies only to {scope}. Leave it out.")
+        if self.recipe == "weak" and self.beyond_weak:
+            raise InputError(f"The weak form has no {self.beyond_weak}. Use the recipe 'robust'.")
+        for key in ("weights", "leaf") if stencils else ():
+            if getattr(self, key) is not None:
+                message = f"'{key}' is ignored: rbf-fd has stencils, not patches. Leave it out."
+                warnings.warn(message, InputWarning, stacklevel=4)
         if self.stencil_radius is not None and self.neighbours is not None:
             raise InputError("Both 'stencil_radius' and 'neighbours' size a stencil. Give one.")
 
+    def but(self, **changes: Any) -> "Method":
+        """A copy with these changes, which does not warn again."""
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return replace(self, **changes)
+
+    @property
+    def beyond_weak(self) -> str:
+        """The first option that only collocation has, if any."""
+        present = {
+            "overtesting": self.overtesting is not None,
+            "custom methods": self.custom is not None,
+            f"'{self.weights}' weights": self.weights not in (None, "nearest", "smooth")
+            and self.name != "rbf-fd",
+            "textbook form of RBF-PU": self.leibniz == "textbook",
+        }
+        return next((name for name, has in present.items() if has), "")
+
     def resolved(self, dim: int) -> Settings:
-        """This method with every default that applies filled in."""
+        """This method with every default that does not depend on the problem filled in."""
+        if self.recipe == "auto":
+            return self.but(recipe="robust" if self.beyond_weak else "weak").resolved(dim)
         degree = 4 if self.degree is None else int(self.degree)
-        paper, stencils = self.recipe == "paper", self.name == "rbf-fd"
-        defaults = (_paper_defaults if paper else _robust_defaults)(self, dim, degree)
+        stencils = self.name == "rbf-fd"
+        defaults = {"paper": _paper_defaults, "robust": _robust_defaults, "weak": _weak_defaults}[
+            self.recipe
+        ](self, dim, degree)
         if self.name == "rbf-pu":
             defaults |= {"weights": "smooth", "leibniz": "folded"}
         if stencils or self.custom:
@@ -109,6 +137,8 @@ class Method:
             )
         given = {key: value for key, value in vars(self).items() if value is not None}
         options: dict[str, Any] = defaults | given | {"degree": degree}
+        if stencils:
+            options |= {"weights": "", "leaf": 0}
         return Settings(**options)
 
 
@@ -137,4 +167,15 @@ def _robust_defaults(method: Method, dim: int, degree: int) -> dict[str, Any]:
     patches_a_node = ((4.7, 8.8), (3.5, 5.5))[high][dim - 2]
     leaf = ceil((method.neighbours or neighbours) / patches_a_node)
     kernel = f"phs{min(9, 2 * degree + 1)}"
+    return {"kernel": kernel, "weights": "nearest", "neighbours": neighbours, "leaf": leaf}
+
+
+def _weak_defaults(method: Method, dim: int, degree: int) -> dict[str, Any]:
+    polynomials = comb(degree + dim, dim)
+    if method.name == "rbf-fd":
+        neighbours = max(2 * polynomials, 12 * dim - 10)
+    else:
+        neighbours = round(1.6 * polynomials + (22 if dim == 2 else 55))
+    leaf = ceil((method.neighbours or neighbours) / (5 if dim == 2 else 10))
+    kernel = f"phs{min(7, 2 * degree + 1)}"
     return {"kernel": kernel, "weights": "nearest", "neighbours": neighbours, "leaf": leaf}

@@ -7,9 +7,12 @@ import numpy as np
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.cover.grading import MILD, STRONG, grading, is_stretched
+from drbfpu.errors import InputError
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.methods.settings import Settings
-from drbfpu.model.conditions import Dirichlet, notch_nodes
+from drbfpu.model.conditions import Dirichlet, Robin, gives_value, is_array, is_zero
+from drbfpu.model.law import Law, NoDivergenceFormError
+from drbfpu.model.matching import notch_nodes
 from drbfpu.model.method import Method
 from drbfpu.model.problem import Statement
 
@@ -19,7 +22,7 @@ _gradings: WeakKeyDictionary[Nodes, dict[float, Floats]] = WeakKeyDictionary()
 def resolve(problem: Statement, method: Method) -> Settings:
     """The method with its defaults for this problem."""
     nodes = problem.nodes
-    full = method.resolved(nodes.dim)
+    full = method.but(recipe=_recipe(problem, method)).resolved(nodes.dim)
     if full.recipe != "robust":
         return full
     if full.name == "rbf-fd" and method.neighbours is None and _is_solid_lattice(nodes):
@@ -37,6 +40,44 @@ def resolve(problem: Statement, method: Method) -> Settings:
     return replace(full, kernel=f"phs{power}")
 
 
+def _recipe(problem: Statement, method: Method) -> str:
+    if method.recipe in ("auto", "weak"):
+        if not (obstacle := method.beyond_weak or beyond_weak(problem)):
+            return "weak"
+        if method.recipe == "weak" or problem.beyond_collocation:
+            other = (
+                problem.beyond_collocation and f"Collocation has no {problem.beyond_collocation}. "
+            )
+            remedy = "Do without one of them." if other else "Use the recipe 'robust'."
+            raise InputError(f"The weak form has no {obstacle}. {other}{remedy}")
+        return "robust"
+    if problem.beyond_collocation:
+        raise InputError(
+            f"The recipe '{method.recipe}' has no {problem.beyond_collocation}. Use 'weak'."
+        )
+    return method.recipe
+
+
+def beyond_weak(problem: Statement) -> str:
+    """What the problem has that only collocation can express, if anything."""
+    for entry, rules in zip(problem.boundary, problem.rules, strict=True):
+        if isinstance(entry, Robin) and not is_zero(entry.c):
+            return "Robin coefficient c"
+        # Between the nodes, and where faces meet, such an array says too little.
+        data = [entry.where, *(part for rule in rules.values() for part in rule)]
+        if isinstance(entry, Dirichlet):
+            short = (is_array(v) and len(v) != len(problem.nodes.rows) for v in data[1:])  # type: ignore[arg-type]
+            data = [entry.where, *([[0]] if any(short) else [])]
+        if any(map(is_array, data)):
+            return "arrays for 'where' or for a derivative on the boundary"
+    if not problem.beyond_collocation:
+        try:
+            Law(problem, -1)
+        except NoDivergenceFormError:
+            return "operators without a divergence form"
+    return ""
+
+
 def grading_of(nodes: Nodes, method: Settings) -> Floats | None:
     """How much the spacing changes within a patch, at each node; None if it hardly does."""
     if nodes.spacing is not None or method.recipe != "robust":
@@ -50,8 +91,8 @@ def grading_of(nodes: Nodes, method: Settings) -> Floats | None:
 
 def notches_of(problem: Statement) -> Indices:
     """The nodes at re-entrant corners that have no Dirichlet condition."""
-    fluxes = [n for n, entry in enumerate(problem.boundary) if not isinstance(entry, Dirichlet)]
-    return notch_nodes(problem.nodes, np.flatnonzero(np.isin(problem.conditions, fluxes)))
+    fluxes = [n for n, entry in enumerate(problem.boundary) if not gives_value(entry)]
+    return notch_nodes(problem.nodes, np.flatnonzero(np.isin(problem.plain.conditions, fluxes)))
 
 
 def _is_solid_lattice(nodes: Nodes) -> bool:

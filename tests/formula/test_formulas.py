@@ -125,7 +125,7 @@ def test_the_deepest_formula_can_be_differentiated_twice():
         ("1" * (MAX_LENGTH + 1), "characters"),
         ("-" * 3000 + "x", "nested"),
         ("(" * 1000 + "x" + ")" * 1000, "nested"),
-        ("x" + "+x" * 1500, "nested"),
+        ("x" + "^x" * 1500, "nested"),
         ("open('f')", "Unknown function"),
         ("np.sin(x)", "not allowed"),
         ("x[0]", "not allowed"),

@@ -5,8 +5,8 @@ from drbfpu.bench.plan import Batch
 from drbfpu.bench.stages.common import Record, Records, each, method_of, problem_of
 from drbfpu.bench.stages.variants import ASSEMBLERS
 from drbfpu.cover.cover import Cover
+from drbfpu.drivers.exact import consistency
 from drbfpu.drivers.solve import assemble
-from drbfpu.drivers.steady import consistency
 from drbfpu.linalg.system import System
 from drbfpu.model.problem import Statement
 from drbfpu.model.resolution import resolve

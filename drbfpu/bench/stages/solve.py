@@ -3,8 +3,9 @@
 from drbfpu.bench.cases import Case
 from drbfpu.bench.plan import Batch
 from drbfpu.bench.stages.common import Record, Records, each, method_of, problem_of, solver_of
+from drbfpu.drivers.exact import absolute_error, relative_error
+from drbfpu.drivers.result import Result
 from drbfpu.drivers.solve import solve_system
-from drbfpu.drivers.steady import Result, absolute_error, relative_error
 from drbfpu.linalg.system import System
 from drbfpu.model.problem import Statement
 

@@ -1,7 +1,6 @@
 """From a problem to its discrete system."""
 
 from dataclasses import fields
-from math import comb, pi
 from time import perf_counter
 
 import numpy as np
@@ -15,36 +14,18 @@ from drbfpu.cover.gridded import CENTRE_STEP, enlarged_near_boundary, gridded_co
 from drbfpu.errors import InputError
 from drbfpu.geometry.generate import generate_nodes
 from drbfpu.geometry.shapes.domain import Domain
-from drbfpu.limits import require_memory
 from drbfpu.linalg.system import EQUATION, Rows, System
 from drbfpu.methods.discretise import discretise, node_cover, require_carrier
 from drbfpu.methods.matrix import Assembler
 from drbfpu.methods.rbf_fd import StencilRadii
 from drbfpu.methods.settings import Settings
 from drbfpu.methods.tasks import Functionals
-from drbfpu.model.conditions import match, reentrant_nodes
+from drbfpu.model.matching import match, reentrant_nodes
 from drbfpu.model.problem import Statement
 from drbfpu.model.resolution import grading_of
+from drbfpu.model.size import require_room
 from drbfpu.runtime import clock
 from drbfpu.schemes.collocation.data import row_coefficients, row_data
-
-
-def estimate_bytes(count: int, dim: int, method: Settings) -> float:
-    """About the peak memory of setup and an iterative solve."""
-    if method.neighbours:
-        width = float(method.neighbours)
-    else:
-        radius = CENTRE_STEP * (method.overlap or 1) * (method.stencil_radius or 1)
-        width = 1.4 * (pi if dim == 2 else 4 * pi / 3) * radius**dim
-    blend = {"": 1, "nearest": 1, "hybrid": 2}.get(method.weights, 2 * dim)
-    width = min(max(width, comb(method.degree + dim, dim)) * blend, count * blend)
-    return 2e8 + count * (method.overtesting or 1) * (22 * width + 600 * dim)
-
-
-def check_fits(count: int, dim: int, method: Settings) -> None:
-    """Refuse a problem that cannot fit in memory."""
-    remedy = "Use fewer nodes, or a lower degree."
-    require_memory(estimate_bytes(count, dim, method), f"A problem of {count:,} nodes", remedy)
 
 
 def _uniform(problem: Statement, purpose: str) -> tuple[Domain, float]:
@@ -81,7 +62,7 @@ def _overtested(problem: Statement, rows: Rows, ratio: float) -> Rows:
     domain, spacing = _uniform(problem, "Overtesting")
     count = max(round((ratio - 1) * len(problem.nodes)), 30 * domain.dim)
     extra = generate_nodes(domain, count=count, kind="halton", seed=1009)
-    conditions, normals = match(problem.boundary, extra, strict=False)
+    conditions, normals = match(problem.boundary, extra, range(len(problem.boundary)))
     new = KDTree(problem.nodes.points).query(extra.points)[0] > 1e-3 * spacing
     more = (extra.points[new], normals[new], conditions[new], np.full(new.sum(), -1))
     parts = zip(fields(Rows), more, strict=True)
@@ -90,7 +71,7 @@ def _overtested(problem: Statement, rows: Rows, ratio: float) -> Rows:
 
 def _lay_out(problem: Statement, method: Settings, time: float | None) -> tuple[Cloud, Rows]:
     nodes = problem.nodes
-    check_fits(len(nodes), nodes.dim, method)
+    require_room(len(nodes), nodes.dim, method)
     require_carrier(len(nodes), nodes.dim, method, 2)
     rows, owners = _square_rows(problem, method, time)
     if method.recipe == "paper":

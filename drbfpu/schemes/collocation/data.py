@@ -7,8 +7,8 @@ from drbfpu.errors import InputError, place
 from drbfpu.formula.field import Field, depends_on_time, derivative, evaluate, time_derivative
 from drbfpu.linalg.system import EQUATION, Rows
 from drbfpu.local.terms import coefficient_table, multi_indices, second_order_terms
-from drbfpu.model.conditions import Robin, is_array
-from drbfpu.model.problem import Statement, is_exact
+from drbfpu.model.conditions import Robin, is_array, is_exact
+from drbfpu.model.problem import Statement
 
 
 def field_at(

@@ -1,10 +1,14 @@
 """Evaluate nodal values, and their derivatives, between the nodes."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from drbfpu.arrays import Floats, Indices, as_points
 from drbfpu.cover.cloud import Cloud, nearest, search_tree
+from drbfpu.cover.cover import Cover
 from drbfpu.cover.ghosts import bounded_cloud
 from drbfpu.errors import InputError, place
 from drbfpu.formula.operator import parse_operator
@@ -15,6 +19,7 @@ from drbfpu.methods.discretise import discretise, node_cover
 from drbfpu.methods.matrix import Assembler
 from drbfpu.methods.settings import Settings
 from drbfpu.methods.tasks import Functionals
+from drbfpu.model.method import Method
 from drbfpu.runtime import report
 
 _WEIGHTS_AT_ONCE = 10_000_000
@@ -26,12 +31,33 @@ class Interpolant:
     def __init__(
         self, nodes: Nodes, owners: Indices, ghosts: Floats, values: Floats, method: Settings
     ) -> None:
-        self._nodes, self._values, self._method = nodes, values, method
-        bare = bounded_cloud(nodes.points, nodes.normals)
-        sites = np.vstack([bare.sites, bare.sites[owners]])
-        self._cloud = Cloud(np.vstack([nodes.points, ghosts]), sites, bare.walls)
-        self._cover = node_cover(self._cloud, len(nodes), self._method)
-        self._tree = search_tree(nodes.points)
+        self._nodes, self._owners, self._ghosts, self._values = nodes, owners, ghosts, values
+        self.names: tuple[str, ...] = ("u",)
+        self.values, self.simplices = values[: len(nodes), None], None
+        self._method = Method("d-rbf-pu", "robust", method.kernel, method.degree).resolved(
+            nodes.dim
+        )
+
+    @cached_property
+    def _cloud(self) -> Cloud:
+        bare = bounded_cloud(self._nodes.points, self._nodes.normals)
+        sites = np.vstack([bare.sites, bare.sites[self._owners]])
+        return Cloud(np.vstack([self._nodes.points, self._ghosts]), sites, bare.walls)
+
+    @cached_property
+    def _cover(self) -> Cover:
+        return node_cover(self._cloud, len(self._nodes), self._method)
+
+    @cached_property
+    def _tree(self) -> Any:
+        return search_tree(self._nodes.points)
+
+    def derived(self, points: Floats | None, time: float | None) -> dict[str, Floats]:
+        return {}
+
+    def to_arrays(self) -> dict[str, Any]:
+        ghosts = self._owners, self._ghosts, self._values[len(self._nodes) :]
+        return dict(zip(("ghost_owners", "ghost_points", "ghost_values"), ghosts, strict=True))
 
     def _require_inside(self, points: Floats) -> None:
         """Refuse to extrapolate by more than about a node spacing.
@@ -56,9 +82,6 @@ class Interpolant:
         if points is None:
             at, normals = self._nodes.points, self._nodes.normals
         else:
-            single = isinstance(points, list | tuple | np.ndarray) and len(points) == dim
-            if single and all(map(np.isscalar, points)):  # type: ignore[arg-type]
-                return self(np.array([points]), operator, time)[0]
             at, normals = as_points(points, "points", dim), None
             self._require_inside(at)
         parsed = parse_operator(operator, dim, boundary=normals is not None)

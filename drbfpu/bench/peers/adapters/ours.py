@@ -23,8 +23,8 @@ def solve(problem: Poisson, nodes: Nodes, settings: Settings, solver: str) -> An
     conditions: list = [Dirichlet(problem.exact, where=problem.dirichlet_part)]
     if problem.dirichlet_part:
         conditions.append(Neumann(problem.flux))
-    solution = Problem(nodes, boundary=conditions, source=problem.source).solve(
-        Method(**options), Solver(solver, **stopping)
+    solution = Problem(nodes, boundary=conditions, source=problem.source, estimate=False).solve(
+        Method(**{"recipe": "robust"} | options), Solver(solver, **stopping)
     )
     assert solution.system is not None
     phases = {f"setup: {name}": time for name, time in solution.system.seconds.items()}

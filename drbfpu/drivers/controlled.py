@@ -1,0 +1,92 @@
+"""Steps that follow their own error: the L-stable SDIRK method of order 4 of Hairer and Wanner."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from drbfpu.arrays import Floats
+from drbfpu.drivers.implicit import Euler, Stage
+from drbfpu.errors import BlowUpError, NumericalError
+
+# Each stage's share of the earlier slopes. Its own is a quarter, and the last stage is the result.
+_EARLIER = (
+    (),
+    (1 / 2,),
+    (17 / 50, -1 / 25),
+    (371 / 1360, -137 / 2720, 15 / 544),
+    (25 / 24, -49 / 48, 125 / 16, -85 / 12),
+)
+_ERROR = np.array([-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4])  # against the embedded order 3
+_DEEPEST = 24  # halvings of an interval
+_MOST_STAGES = 2_000_000
+
+
+class Step(NamedTuple):
+    values: Floats
+    rates: Floats
+    error: Floats
+    length: float
+
+
+def stages(
+    values: Floats, length: float, solve: Callable[[Floats, float, Floats], Floats]
+) -> tuple[Floats, Floats]:
+    """One step. `solve(start, share of the step, guess)` is backward Euler over a quarter of it."""
+    slopes, reached = np.zeros((len(_EARLIER), len(values))), values
+    for n, shares in enumerate(_EARLIER):
+        start = values + length * (np.array(shares) @ slopes[:n])
+        reached = solve(start, sum(shares) + 1 / 4, start + length / 4 * slopes[n - 1])
+        slopes[n] = (reached - start) / (length / 4)
+    return reached, slopes
+
+
+class Controller:
+    """Crosses intervals in halves, quarters and so on, so that few matrices serve all steps.
+
+    `relative(error, values)` is the error's share of the solution's range.
+    """
+
+    def __init__(
+        self, euler: Euler, tolerance: float, relative: Callable[[Floats, Floats], float]
+    ) -> None:
+        self._euler, self._tolerance, self._relative = euler, tolerance, relative
+        self._wanted = np.inf
+
+    def cross(self, values: Floats, begin: float, end: float) -> Iterator[Step]:
+        done, whole = 0, 2**_DEEPEST
+        while done < whole:
+            level = int(
+                np.clip(np.ceil(np.log2((end - begin) / self._wanted + 1e-300) - 1e-9), 0, _DEEPEST)
+            )
+            ticks = min(whole >> level, done & -done or whole)
+            time, length = begin + (end - begin) * done / whole, (end - begin) * ticks / whole
+            try:
+                step = self._step(values, time, length, end)
+                excess = self._relative(step.error, step.values) / self._tolerance
+            except NumericalError:
+                excess = np.inf
+            change = 0.8 * (excess + 1e-30) ** -0.25 if np.isfinite(excess) else 0.25
+            if not excess <= 1 and ticks > 1:
+                self._wanted = length * np.clip(change, 1 / 16, 0.5)
+                continue
+            if not excess < 1e3 or self._euler.count > _MOST_STAGES:
+                raise BlowUpError(
+                    f"The run blew up at t = {time:.6g}: no step is short enough there. Check the "
+                    "signs of the operator and the fluxes, or end the run earlier."
+                )
+            if length > 0.4 * self._wanted or not np.isfinite(self._wanted):
+                self._wanted = length * np.clip(change, 1, 8)
+            done, values = done + ticks, step.values
+            yield step
+
+    def _step(self, values: Floats, time: float, length: float, end: float) -> Step:
+        def solve(start: Floats, share: float, guess: Floats) -> Floats:
+            # Data that jump at the end of the interval must still have their earlier value.
+            when = min(time + share * length, end * (1 - 1e-12))
+            return self._euler(start, Stage(length / 4, when), guess)
+
+        reached, slopes = stages(values, length, solve)
+        # The embedded formula is not L-stable, so one more solve damps its stiff modes.
+        error = 4 * (self._euler.system.mass @ (_ERROR @ slopes))
+        return Step(reached, slopes[-1], self._euler.solver(length / 4).roughly(error), length)

@@ -1,0 +1,55 @@
+"""How wrong a solution may be."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drbfpu.arrays import Floats
+from drbfpu.drivers.drift import ranges
+from drbfpu.drivers.result import Result
+from drbfpu.model.placement import BLIND_SPOT, distance_to
+from drbfpu.schemes.weak.indicators import indicators
+from drbfpu.schemes.weak.scheme import Weak
+
+# The true error is up to about this many times each part of the estimate.
+LOCAL, TRAVELLED = 1.5, 1.5
+NOTABLE = 0.01
+
+
+class Estimate(NamedTuple):
+    """At each point, as shares of the range: the whole error, and what arises there."""
+
+    points: Floats
+    errors: Floats
+    local: Floats
+
+    @property
+    def value(self) -> float:
+        return float(self.errors.max())
+
+    @property
+    def place(self) -> Floats:
+        """Where the error is largest, or where it comes from if that stands out."""
+        source = self.local.max() > 0.2 * self.value
+        return self.points[(self.local if source else self.errors).argmax()]
+
+
+def estimate(scheme: Weak, result: Result) -> Estimate:
+    problem, points, count = (
+        scheme.problem,
+        scheme.space.simplices.points,
+        len(scheme.problem.unknowns),
+    )
+    if result.error is not None and result.local is not None:
+        local, travelled = result.local, result.error
+    else:
+        assert result.inverse is not None
+        local, load = indicators(scheme, result.state)
+        travelled = result.inverse.roughly(load, 1e-3 if any(scheme.stiffness.feedback()) else 3e-2)
+    seen = distance_to(problem.foci, points) >= BLIND_SPOT * np.ptp(points, axis=0).max()
+    values = result.values.reshape(len(points), -1)[seen]
+    spans = ranges(problem, values if result.bounds is None or not seen.all() else result.bounds)
+    local = LOCAL * local[:, :count] / spans
+    errors = local + TRAVELLED * np.abs(travelled.reshape(len(points), -1)[:, :count]) / spans
+    errors = np.nan_to_num(errors.max(axis=1), nan=1.0, posinf=1.0)
+    return Estimate(points, errors * seen, local.max(axis=1) * seen)

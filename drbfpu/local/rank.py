@@ -1,0 +1,93 @@
+"""Which monomials a patch can carry.
+
+In a thin wall, or beside a dense cluster, some polynomial nearly vanishes on the nodes and not
+between them. Fitting it would amplify any error, so its leading monomial is left out.
+"""
+
+import numpy as np
+
+from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.local.basis import compiled, fill_monomials
+
+# A polynomial may be this many times as large at the probes as on the nodes.
+_AMPLIFICATION = 6.0
+_ROUNDING = 1e-10
+
+
+@compiled
+def _largest(column: Floats, start: int, stop: int) -> float:
+    size = 0.0
+    for i in range(start, stop):
+        size = max(size, abs(column[i]))
+    return size
+
+
+@compiled
+def _select(poly: Floats, k: int, count: int, table: Indices, kept: Mask) -> None:
+    """Gaussian elimination, degree by degree, with pivots among the first k of `count` points."""
+    waiting, first = np.ones(len(table), np.bool_), np.intp(0)
+    for _ in range(len(table)):
+        while not waiting[first]:
+            first += 1
+        degree, best, size = table[first, 0] + table[first, 1] + table[first, 2], first, -1.0
+        for j in range(first, len(table)):
+            if table[j, 0] + table[j, 1] + table[j, 2] > degree:
+                break
+            own = _largest(poly[j], np.intp(0), k) if waiting[j] else -1.0
+            if own > size:
+                best, size = j, own
+        waiting[best], column = False, poly[best]
+        tame = degree < 2 or _largest(column, k, count) <= _AMPLIFICATION * size
+        kept[best] = tame and size > _ROUNDING
+        if not kept[best]:
+            continue
+        pivot = 0
+        for i in range(k):
+            if abs(column[i]) == size:
+                pivot = i
+        for j in range(first, len(table)):
+            if waiting[j]:
+                other, factor = poly[j], poly[j, pivot] / column[pivot]
+                for i in range(count):
+                    other[i] -= factor * column[i]
+
+
+@compiled
+def place_patch(nodes: Floats, members: Indices, x: Floats, frame: Floats) -> None:
+    """Put the members into the unit ball around their mean; `frame` gets that and the scale."""
+    k, squared = len(members), 1e-300
+    x[:] = 0.0
+    frame[:3] = 0.0
+    for axis in range(nodes.shape[1]):
+        for i in range(k):
+            x[axis, i] = nodes[members[i], axis]
+        frame[axis] = x[axis, :k].sum() / k
+        for i in range(k):
+            x[axis, i] -= frame[axis]
+    for i in range(k):
+        squared = max(squared, x[0, i] ** 2 + x[1, i] ** 2 + x[2, i] ** 2)
+    frame[3] = 1.0 / np.sqrt(squared)
+    for axis in range(3):
+        for i in range(k):
+            x[axis, i] *= frame[3]
+
+
+@compiled
+def carried_monomials(
+    start: int, stop: int, nodes: Floats, members: tuple[Indices, Indices],
+    probes: Floats, served: tuple[Indices, Indices], table: Indices, kept: Mask,
+) -> None:  # fmt: skip
+    """Fill `kept` for the patches start to stop, each judged at the probes that it serves."""
+    (starts, items), (probe_starts, probe_items), room = members, served, 0
+    for p in range(start, stop):
+        room = max(room, starts[p + 1] - starts[p] + probe_starts[p + 1] - probe_starts[p])
+    x, poly, frame = np.zeros((3, room)), np.zeros((len(table), room)), np.zeros(4)
+    for p in range(start, stop):
+        count = k = starts[p + 1] - starts[p]
+        place_patch(nodes, items[starts[p] : starts[p + 1]], x, frame)
+        for probe in probe_items[probe_starts[p] : probe_starts[p + 1]]:
+            for axis in range(nodes.shape[1]):
+                x[axis, count] = (probes[probe, axis] - frame[axis]) * frame[3]
+            count += 1
+        fill_monomials(x, count, table, poly)
+        _select(poly, k, count, table, kept[p])

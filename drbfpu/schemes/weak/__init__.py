@@ -1,0 +1,1 @@
+"""The weak form: the hats of the cells test the approximant of the patches."""

@@ -1,0 +1,388 @@
+"""The weak form of a problem: ∫ F·∇φ + S φ = ∮ n·F φ for the hat φ of each node."""
+
+from collections.abc import Mapping
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from scipy.sparse import diags_array
+
+from drbfpu.arrays import Floats, Indices
+from drbfpu.errors import BlowUpError, place
+from drbfpu.formula.algebra import multiply, subtract
+from drbfpu.formula.program import Program
+from drbfpu.formula.tree import Node
+from drbfpu.geometry.cells.cells import Cells
+from drbfpu.geometry.cells.quadrature import Pieces, rule, subdivided
+from drbfpu.linalg.system import EQUATION, LowOrder, Rows, System
+from drbfpu.methods.settings import Settings
+from drbfpu.model.conditions import is_exact
+from drbfpu.model.elasticity import CELL_SIZE, pressures
+from drbfpu.model.events import events, telling_times
+from drbfpu.model.law import Law
+from drbfpu.model.method import Method
+from drbfpu.model.problem import Statement
+from drbfpu.runtime import clock
+from drbfpu.schemes.interface import State
+from drbfpu.schemes.weak.borders import FREE, Borders, Kind
+from drbfpu.schemes.weak.field import WeakField
+from drbfpu.schemes.weak.hats import add_tested
+from drbfpu.schemes.weak.integrand import Integrand, checked, data_at, on_all_points, varies_in_time
+from drbfpu.schemes.weak.low_order import Edges, LowOrderForm
+from drbfpu.schemes.weak.roughness import Roughness
+from drbfpu.schemes.weak.soundness import require_capacity, require_moduli, sign_of
+from drbfpu.schemes.weak.space import Samples, Space
+from drbfpu.schemes.weak.stabilisation import volume_integrand
+
+_NO_BUBBLES = np.empty((0, 1))
+
+
+class Weak:
+    """`fixed[point, unknown]` marks the rows that give a value in place of an equation."""
+
+    resonance_margin = 1e-4  # beyond it the estimate tells what a near resonance does
+
+    def __init__(self, problem: Statement, settings: Settings, cells: Cells) -> None:
+        self.problem, self.settings, self.seconds = problem, settings, dict[str, float]()
+        for index, material in enumerate(problem.materials):
+            if index not in cells.regions:
+                raise problem.fault(
+                    f"material {index}",
+                    f"The region of the material '{material.name or index + 1}' holds no point: it "
+                    "is outside the domain, or under earlier materials. Move it, or list it first.",
+                )
+        self.laws = {int(region): Law(problem, int(region)) for region in np.unique(cells.regions)}
+        self.calculus = next(iter(self.laws.values())).calculus
+        self.width = len(self.calculus.unknowns)
+        self.linear = all(
+            Integrand(law, dict(enumerate_trees(law))).linear for law in self.laws.values()
+        )
+        with clock(self.seconds, "cover"):
+            self.space = Space(cells, settings, problem.axisymmetric)
+            self.edges = Edges(self.space)
+        with clock(self.seconds, "data"):
+            self.events = events(self.laws.values()) if problem.time else np.empty(0)
+            times = telling_times(problem, self.events)
+            self.borders = Borders(self.space, self.laws, times)
+            self._orient(times[-1])
+            self._lay_out(times)
+        self.linear = all(integrand.linear for integrand, _ in self.integrals)
+        self.matrix_varies = any(
+            varies_in_time(
+                own.law, [tree for partials in own.partials for tree in partials.values()]
+            )
+            for own, _ in self.integrals
+        )
+        if self.matrix_varies or not self.linear:
+            self.space.approximant.keep_factors()
+        self._loads: dict[int, Floats] = {}
+
+    def _centres(self, region: int) -> Samples:
+        pieces = self.space.pieces(region)
+        return self.space.inside(
+            pieces.take(slice(None, None, len(pieces.parents) // 20_000 + 1)),
+            -self.space.degree + 1,
+        )
+
+    def _orient(self, time: float) -> None:
+        """Check the coefficients, and turn each equation so that it diffuses."""
+        problem, laws = self.problem, self.laws
+        centres = {region: self._centres(region) for region in laws}
+        state = State(None if self.linear else self.guess(), None, time)
+        for region, law in laws.items():
+            if problem.elasticity:
+                require_moduli(law, centres[region])
+            if problem.time:
+                require_capacity(law, centres[region], state)
+        signs = [sign_of(name, laws, centres, state, self.linear) for name in problem.equations]
+        self.sign = signs[0] if signs else 1.0
+        if -1 in signs:
+            laws.update({region: Law(problem, region, signs) for region in laws})
+        self.integrands = {
+            region: volume_integrand(laws[region], centres[region]) for region in laws
+        }
+
+    def _lay_out(self, times: list[float]) -> None:
+        space, cells, count = self.space, self.space.simplices, len(self.problem.unknowns)
+        self.fixed = np.ones((len(cells.points), self.width), bool)
+        self.fixed[:, :count] = self.borders.fixed != FREE
+        for column, region in enumerate(pressures(self.problem).values(), count):
+            self.fixed[cells.corners[cells.regions == region], column] = False
+        if self.problem.elasticity:
+            self.fixed[self.borders.on_axis, 0] = True
+
+        def corners(parents: Indices) -> Floats:
+            return cells.points[cells.corners[parents]]
+
+        def placing(parents: Indices, hats: Floats) -> tuple[Floats, None]:
+            return (hats @ corners(parents)).reshape(-1, space.dim), None
+
+        self.pieces: dict[int, Pieces] = {}
+        self.integrals: list[tuple[Integrand, Samples]] = []
+        self.unresolved = np.zeros((count, len(cells.corners)))
+        rules = (
+            rule(space.dim, max(space.degree, 3)),
+            rule(space.dim, space.degree + 2 + (space.degree < 3)),
+        )
+        measures = cells.volumes * (2 * np.pi * cells.centres[:, 0] if space.axisymmetric else 1)
+        for region, law in self.laws.items():
+            loads = list(law.sources.values())
+            others = list(law.operators.values())
+            others += self._starts(law, "initial state").values() if self.problem.time else []
+            fluxes = [part for flux in law.fluxes.values() for part in flux]
+            roughness = Roughness(law, loads, others, fluxes, placing, measures, rules, times)
+            whole = space.pieces(region)
+            self.pieces[region] = subdivided(
+                whole, corners, roughness, 20_000 + len(whole.parents) // 2
+            )
+            self.unresolved += roughness.unresolved
+            self.integrals.append((self.integrands[region], space.inside(self.pieces[region])))
+            if len((slivers := space.slivers(region)).points):
+                self.integrals.append((self.integrands[region], slivers))
+        for kind, _, samples in self.borders.sampled:
+            trees = {
+                (a, 0): multiply(-1, tree)
+                for a, tree in enumerate(self.inflows(kind))
+                if not kind.idle[a]
+            }
+            self.integrals.append((Integrand(self.laws[kind.region], trees), samples))
+        self._sources = self._locate_sources()
+
+    def inflows(self, kind: Kind) -> list[Node]:
+        """n·F for each unknown."""
+        law, rules = self.laws[kind.region], self.problem.rules
+        return [
+            law.outward(name) if valued else law.inflow(name, rules[entry][name])
+            for name, entry, valued in zip(
+                self.problem.unknowns, kind.entries, kind.valued, strict=True
+            )
+        ]
+
+    def _locate_sources(self) -> list[tuple[Integrand, Samples]]:
+        problem, located = self.problem, []
+        for index, source in enumerate(problem.point_sources):
+            point = problem.foci[index : index + 1]
+            samples, outside = self.space.at_points(point)
+            if outside.any():
+                message = (
+                    f"The point source at {place(point[0])} is outside the domain. Move it inside."
+                )
+                raise problem.fault(f"point source {index}", message)
+            law = self.laws[int(self.space.simplices.regions[samples.tests.cells[0]])]
+            strengths = problem.each(source.strength, "strength")
+            trees = {
+                (a, 0): multiply(-law.signs[a], law.tree(strengths.get(name, 0), "strength"))
+                for a, name in enumerate(problem.unknowns)
+            }
+            located.append((Integrand(law, trees), samples))
+        return located
+
+    def test(
+        self, integrand: Integrand, samples: Samples, state: State, hats: Floats,
+        bubbles: Floats = _NO_BUBBLES,
+    ) -> None:  # fmt: skip
+        """Add an integral against each hat, and each bubble."""
+        if integrand.trees:
+            add_tested(
+                samples.tests,
+                *integrand.densities(samples, state),
+                self.edges.mesh.pairs,
+                hats,
+                bubbles,
+            )
+
+    def test_point_sources(
+        self, time: float | None, hats: Floats, bubbles: Floats = _NO_BUBBLES
+    ) -> None:
+        for integrand, samples in self._sources:
+            self.test(integrand, samples, State(time=time), hats, bubbles)
+
+    def residual(self, state: State) -> Floats:
+        residual = np.zeros(self.fixed.shape)
+        resting = self.linear and state.values is None and state.rates is None
+        for index, (integrand, samples) in enumerate(self.integrals):
+            if not resting or varies_in_time(integrand.law, list(integrand.loads.values())):
+                self.test(integrand, samples, state, residual)
+            elif integrand.loads:
+                if index not in self._loads:
+                    self._loads[index] = np.zeros_like(residual)
+                    self.test(integrand, samples, state, self._loads[index])
+                residual += self._loads[index]
+        self.test_point_sources(state.time, residual)
+        values = (
+            np.zeros_like(residual)
+            if state.values is None
+            else state.values.reshape(residual.shape).copy()
+        )
+        values[:, : len(self.problem.unknowns)] -= self.borders.values(state.time)
+        return np.where(self.fixed, values, residual).ravel()
+
+    def system(self, state: State, mass: bool = True) -> System:
+        start, seconds, approximant = perf_counter(), dict(self.seconds), self.space.approximant
+        before, matrices, low = sum(seconds.values()), [], []
+        for by_rates in (False, True):
+            with clock(seconds, "data"):
+                forms = [
+                    (s, own.bilinear(s, state, by_rates))
+                    for own, s in self.integrals
+                    if own.partials[by_rates]
+                ]
+            low.append(LowOrderForm(self.edges, self.width, forms))
+            if mass or not by_rates:
+                with clock(seconds, "local"):
+                    integrals = [(samples.visits, samples.tests, form) for samples, form in forms]
+                    matrices.append(approximant.matrix(integrals, self.fixed, float(not by_rates)))
+        self.stiffness, self.storage = low
+        free = ~self.fixed.ravel()
+        if not mass:
+            matrices.append(diags_array(self.storage.matrix.sum(axis=1) * free).tocsr())
+        with clock(seconds, "data"):
+            rhs = -self.residual(state)
+        points = np.repeat(self.space.simplices.points, self.width, axis=0)
+        conditions = np.where(self.fixed, len(self.problem.boundary), EQUATION)
+        given = self.borders.fixed != FREE
+        conditions[:, : given.shape[1]][given] = self.borders.fixed[given]
+        normals = np.zeros_like(points)
+        normals[: len(self.problem.nodes) * self.width] = np.repeat(
+            self.problem.nodes.normals, self.width, axis=0
+        )
+        rows = Rows(points, normals, conditions.ravel(), np.arange(len(points)) // self.width)
+        upwinded = not self.problem.elasticity and any(
+            CELL_SIZE in Program(list(own.trees.values())).variables
+            for own in self.integrands.values()
+        )
+        definite = not upwinded and not any(self.stiffness.feedback())
+        count = len(self.problem.unknowns)
+        low_order = LowOrder(
+            self.stiffness.matrix,
+            self.storage.matrix,
+            self.width,
+            count * bool(self.problem.elasticity),
+            definite,
+        )
+        seconds["collect"] = perf_counter() - start + before - sum(seconds.values())
+        settings = self.settings.as_options()
+        return System(
+            matrices[0],
+            rhs,
+            points,
+            len(points),
+            rows,
+            matrices[1],
+            settings,
+            approximant.work,
+            seconds,
+            low_order,
+        )
+
+    def feedback(self, time: float | None) -> float:
+        if not hasattr(self, "stiffness"):
+            self.system(State(time=time), mass=False)
+        inside, rim = self.stiffness.feedback()
+        return inside + rim * (rim + np.pi / np.ptp(self.space.simplices.points, axis=0).max())
+
+    def at_degree(self, degree: int) -> "Weak":
+        settings = Method(recipe="weak", degree=degree).resolved(self.problem.dim)
+        return Weak(self.problem, settings, self.space.cells)
+
+    def _starts(self, law: Law, name: str) -> dict[str, Node]:
+        """The trees of the initial state or of the guess."""
+        problem = self.problem
+        data = problem.time.initial if problem.time and name != "guess" else problem.guess
+        given = {key: value for key, value in problem.each(data, name).items() if value is not None}
+        exact = law.exact if name != "guess" else {}
+        return exact | {
+            key: law.exact[key] if is_exact(value) else law.tree(value, name)
+            for key, value in given.items()
+        }
+
+    def _nodal(
+        self,
+        trees: Mapping[int, Mapping[str, Node]],
+        time: float | None,
+        values: Floats | None = None,
+    ) -> Floats:
+        cells = self.space.simplices
+        values = np.zeros((len(cells.points), self.width)) if values is None else values
+        for region, law in self.laws.items():
+            own = np.zeros(len(values), bool)
+            own[cells.corners[cells.regions == region]] = True
+            named = {k: tree for k, tree in trees[region].items() if k in self.problem.unknowns}
+            program, points = Program(list(named.values())), cells.points[own]
+            arrays = data_at(law, program, points, None, time)
+            for key in program.variables - arrays.keys():
+                arrays[key] = on_all_points(*law.opaque[key], self.problem.nodes, cells.points)[own]
+            values[np.ix_(own, list(map(self.problem.unknowns.index, named)))] = checked(
+                law, program, arrays, points
+            ).T
+        return values.ravel()
+
+    def initial(self) -> Floats:
+        return self._nodal(
+            {r: self._starts(law, "initial state") for r, law in self.laws.items()}, 0.0
+        )
+
+    def initial_defect(self, values: Floats) -> Floats | None:
+        """The heat that the nodal values miss of an initial state which jumps between the nodes."""
+        if not any(pieces.kinds.any() for pieces in self.pieces.values()):
+            return None
+        defect = np.zeros(self.fixed.shape)
+        for integrand, samples in self.integrals:
+            if samples.normals is None:
+                law, starts = integrand.law, self._starts(integrand.law, "initial state")
+                trees = {
+                    (self.problem.unknowns.index(name), 0): multiply(
+                        law.capacities[name], subtract(tree, Node(name))
+                    )
+                    for name, tree in starts.items()
+                }
+                self.test(Integrand(law, trees), samples, State(values, None, 0.0), defect)
+        return np.where(self.fixed, 0, defect).ravel()
+
+    def guess(self) -> Floats:
+        """Where Newton's method starts: by default at the mean of each unknown's fixed values."""
+        if self.problem.time:
+            return self.initial()
+        given, values = self.borders.fixed != FREE, np.zeros((len(self.borders.fixed), self.width))
+        values[:, : given.shape[1]] = self.borders.values(None).sum(axis=0) / np.maximum(
+            given.sum(axis=0), 1
+        )
+        return self._nodal(
+            {r: self._starts(law, "guess") for r, law in self.laws.items()}, None, values
+        )
+
+    def exact(self, time: float | None) -> Floats:
+        return self._nodal({region: law.exact for region, law in self.laws.items()}, time)
+
+    def admit(self, values: Floats, time: float) -> None:
+        if not np.abs(values).max() < 1e150:
+            raise BlowUpError(
+                f"The run blew up at t = {time:.4g}. Check the signs of the operator and fluxes."
+            )
+
+    def centre(self, values: Floats, pieces: list[Indices]) -> None:
+        totals = np.zeros((2, *self.fixed.shape))
+        for integrand, samples in self.integrals:
+            for total, tree in zip(
+                totals, (Node(self.problem.unknowns[0]), Node(1.0)), strict=True
+            ):
+                if samples.normals is None:
+                    self.test(
+                        Integrand(integrand.law, {(0, 0): tree}), samples, State(values), total
+                    )
+        for piece in pieces:
+            values[piece] -= totals[0, piece].sum() / totals[1, piece].sum()
+
+    def field(self, values: Floats) -> WeakField:
+        formulas = {region: law.derived for region, law in self.laws.items()}
+        return WeakField(
+            self.problem.nodes, self.space.simplices, self.settings, self.calculus,
+            self.problem.unknowns, values.reshape(-1, self.width), formulas, self.space.approximant,
+        )  # fmt: skip
+
+
+def enumerate_trees(law: Law) -> Any:
+    for a, name in enumerate(law.calculus.unknowns):
+        yield from (
+            ((a, slot), tree) for slot, tree in enumerate([law.rests[name], *law.fluxes[name]])
+        )
