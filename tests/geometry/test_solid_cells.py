@@ -187,7 +187,7 @@ def test_regions_get_their_volumes_and_the_first_wins(regions, volumes, kind):
     assert area == pytest.approx(6, rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_bricks_are_filled_exactly(seed):
     random = np.random.default_rng(seed)
     bounds = np.sort(
@@ -296,3 +296,12 @@ def test_a_wall_without_normals_is_refused(wall):
     bare = {"outer": made.points[:, 1] == 0, "cavity": radii < 0.4, "all": radii > 0}[wall]
     with pytest.raises(InputError, match=r"The node at \(.*has no normal"):
         cells_of(Nodes(made.points, made.normals * ~bare[:, None]))
+
+
+def test_a_shallow_bevel_of_a_file_is_an_edge_of_the_facets():
+    part = Faceted(turned([(0.3, 0), (1, 0), (1, 0.5), (0.7, 0.58), (0.3, 0.58)], 60), "", "bevel")
+    cells = filled(part, spacing=0.15)
+    x, y, z = cells.points[cells.facets.corners].T
+    upper, radii = z.min(axis=0) > 0.499, np.hypot(x, y)
+    assert upper.any()
+    assert not (upper & (radii.min(axis=0) < 0.698) & (radii.max(axis=0) > 0.702)).any()

@@ -12,6 +12,7 @@ from drbfpu.geometry.cells.partition import Partition
 from drbfpu.geometry.shapes.combination import Combination
 from drbfpu.geometry.shapes.domain import Domain
 from drbfpu.geometry.shapes.primitives import Box
+from drbfpu.geometry.shapes.surface import Faceted
 from drbfpu.geometry.surfaces.shells import Mesh, RadialShell
 from drbfpu.geometry.surfaces.triangle_tree import TriangleTree
 
@@ -40,7 +41,8 @@ class Borders:
 
     def __init__(self, domain: Domain, *regions: Domain) -> None:
         self.domain, self.outside = domain, len(regions) + 1
-        self.whole = whole = Partition.of(domain, regions)
+        folded = domain.folded() if isinstance(domain, Faceted) else domain
+        self.whole = whole = Partition.of(folded, regions)
         self.tolerance = 20 * whole.tolerance
         self._simple = not isinstance(whole, Combination)
         self._shapes = [whole] if self._simple else [leaf.shape for leaf in whole.leaves()]

@@ -93,7 +93,7 @@ class Conforming:
             ends = self.mesh.points[self.segments.ends]
             middles = self.segments.at(np.arange(len(ends)), 0.5)
             bulging = norms(middles - ends.mean(axis=1)) > _BULGE * norms(ends[:, 1] - ends[:, 0])
-            rows = np.flatnonzero(bulging)
+            rows: Indices = np.flatnonzero(bulging)
             if self._split(rows, np.full(len(rows), 0.5)):
                 continue
             rows = self._absent(self.mesh.corners[self.mesh.state != UNUSED], EDGES)

@@ -102,10 +102,10 @@ class Segments:
             best[on], curves[on] = norms(offsets[on]), straight[nearest[on]]
             t[on] = norms(points[on] - self._chords[curves[on], 0])
             t[on] /= np.diff(self._starts)[curves[on]]
-        around = KDTree(points) if self._curved.any() else None
+        around = KDTree(points)
         for i in np.flatnonzero(self._curved):
             curve = self._curves[i]
-            near = np.array(around.query_ball_point(curve.ends[0], 1.1 * curve.length), int)  # type: ignore[union-attr]
+            near = np.array(around.query_ball_point(curve.ends[0], 1.1 * curve.length), np.int64)
             own = curve.nearest(points[near]) if len(near) else np.zeros(0)
             gaps = norms(curve.at(own) - points[near])
             closer = gaps < best[near]

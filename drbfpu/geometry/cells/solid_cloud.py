@@ -44,6 +44,10 @@ class CloudCells:
         self.skin = self._skin()
         self._require_sense()
 
+    @property
+    def _marked(self) -> Mask:
+        return norms(self.normals) > 0
+
     def _skin(self) -> Skin:
         cells, sides = np.nonzero(self.zones[self.mesh.across] > self.zones[:, None])
         corners = self.mesh.corners[cells[:, None], SIDES[sides]]
@@ -51,7 +55,7 @@ class CloudCells:
 
     def _zones(self) -> Indices:
         """Cells at interior nodes are inside. The corners of the others vote."""
-        mesh, marked = self.mesh, self.normals.any(axis=1)
+        mesh, marked = self.mesh, self._marked
         bounded = (mesh.state != UNUSED) & (mesh.corners.min(axis=1) >= FAR)
         cells = np.flatnonzero(bounded & marked[mesh.corners].all(axis=1))
         numbers = mesh.corners[cells]
@@ -105,11 +109,11 @@ class CloudCells:
     def _exposed(self) -> Indices:
         """Interior nodes that are corners of facets."""
         corners = self._skin().corners.ravel()
-        return np.unique(corners[~self.normals[corners].any(axis=1)])
+        return np.unique(corners[~self._marked[corners]])
 
     def _overhanging(self) -> Indices:
         """Interior nodes whose cells reach through the boundary, to a face that looks at them."""
-        inner, numbers = ~self.normals.any(axis=1), self.mesh.corners[self.zones == 0]
+        inner, numbers = ~self._marked, self.mesh.corners[self.zones == 0]
         numbers = numbers[inner[numbers].any(axis=1) & self.smooth[numbers].any(axis=1)]
         corners = self.mesh.points[numbers]
         heights = dots(corners.mean(axis=1, keepdims=True) - corners, self.normals[numbers])
@@ -141,7 +145,7 @@ class CloudCells:
 
         The others, if they are on the outside, are on a wall that was left without normals.
         """
-        marked = KDTree(self._tree.data[self.normals[FAR : FAR + self._tree.n].any(axis=1)])
+        marked = KDTree(self._tree.data[self._marked[FAR : FAR + self._tree.n]])
         gaps, near = marked.query(self.mesh.points[nodes], k=3)
         return gaps[:, 0] < marked.query(marked.data[near], k=[min(6, marked.n)])[0].mean(
             axis=(1, 2)
@@ -187,7 +191,7 @@ class CloudCells:
         if len(exposed) > _DOUBTFUL / 5 * len(corners) or not self._among_marked(exposed).all():
             raise _unmarked(points[exposed[self._among_marked(exposed).argmin()]])
         inside = self.mesh.corners[self.zones == 0]
-        unmarked = inside[(~self.normals.any(axis=1))[inside].sum(axis=1) > 2]
+        unmarked = inside[(~self._marked[inside]).sum(axis=1) > 2]
         # A wide cell with nodes close behind all of its corners spans a hole.
         wide = norms(points[unmarked[:, 0]] - points[unmarked].mean(axis=1)) > 1.5 * self._spacings[
             unmarked
@@ -204,7 +208,7 @@ class CloudCells:
         areas = area_vectors(points[corners])
         cosines = dots(self.normals[corners], unit(areas)[:, None])
         defiant = (cosines < np.where(self.smooth[corners], 0.5, -0.3)).any(axis=1)
-        marked = np.flatnonzero(self.normals[: FAR + self._tree.n].any(axis=1))
+        marked = np.flatnonzero(self._marked[: FAR + self._tree.n])
         lost, buried = np.setdiff1d(marked, inside), np.setdiff1d(marked, corners)
         if (
             len(lost)

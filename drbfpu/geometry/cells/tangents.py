@@ -26,8 +26,8 @@ class Tangents:
         """The centroids of simplices, were they bent along with the faces at their corners."""
         corners, normals = points[numbers], self._normals[numbers]
         middles = corners.mean(axis=1)
-        first = normals[np.arange(len(normals)), normals.any(axis=2).argmax(axis=1), None]
-        normals = np.where(normals.any(axis=2, keepdims=True), normals, first)
+        first = normals[np.arange(len(normals)), norms(normals).argmax(axis=1), None]
+        normals = np.where(norms(normals)[..., None] > 0, normals, first)
         parallel = (np.abs(dots(normals, first)) > ALIKE).all(axis=1)
         lifts = (dots(corners - middles[:, None], normals)[..., None] * normals).mean(axis=1) / 2
         return middles + parallel[:, None] * lifts

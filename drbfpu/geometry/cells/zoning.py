@@ -111,7 +111,8 @@ class Zoning:
         pairs = np.column_stack([zones[rows], beyond[rows, sides]])
         numbers = np.where(np.diff(pairs) > 0, numbers, numbers[:, ::-1])
         astray = self._judge(numbers, np.sort(pairs, axis=1), homes) == ASTRAY
-        return np.bincount(rows, astray * triangle_areas(self._mesh.points[numbers]), len(cells))
+        areas = astray * triangle_areas(self._mesh.points[numbers])
+        return np.bincount(rows, areas, len(cells)).astype(float)
 
 
 def _reach(corners: Floats, middles: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats
+from drbfpu.errors import InputError, place
 from drbfpu.geometry.boundary import Boundary, Spacing, spacing_at
 from drbfpu.geometry.cells.borders import borders_of
 from drbfpu.geometry.nodes.density import expected_count, spacing_for
@@ -15,11 +16,13 @@ from drbfpu.geometry.nodes.records import chosen_creases, chosen_nodes
 from drbfpu.geometry.nodes.solid_features import FINEST, Features, survey
 from drbfpu.geometry.packing import Packing
 from drbfpu.geometry.shapes.domain import Domain
+from drbfpu.geometry.surfaces.edges import smooth_runs
 
 _SLOPE = 0.3
 # Features may take this share of a count, or add this multiple of the nodes that a spacing gives.
 _SHARE, _MULTIPLE, _ALLOWANCE = 0.5, 1, 3000
 _SAMPLE = 3000
+_MOST_EDGES = 20_000
 
 
 class SolidFitting:
@@ -27,12 +30,13 @@ class SolidFitting:
 
     def __init__(self, domain: Domain, regions: Sequence[Domain]) -> None:
         self.domain, self.borders = domain, borders_of(domain, *regions)
-        self.plain = not regions  # until a survey finds otherwise, Poisson disks need no help
+        # Until a survey finds otherwise, plain Poisson disks will do.
+        self.plain = self.borders.whole is domain
         self._last: tuple[Spacing, Boundary] | None = None
 
     def refined(self, spacing: Spacing, count: float) -> Spacing:
         """A spacing that gives `count` nodes, made finer at small features."""
-        nodes, features = self._survey(spacing)
+        nodes, features = self._survey(spacing, count)
         if not len(features.points):
             return spacing
         floor = self._floor(nodes, features, spacing, 1.0, _MULTIPLE * count + _ALLOWANCE)
@@ -41,7 +45,7 @@ class SolidFitting:
     def spacing_for(self, count: float) -> Spacing:
         """A spacing for about so many nodes. What the features take is saved elsewhere."""
         h = spacing_for(self.domain, count)
-        nodes, features = self._survey(h)
+        nodes, features = self._survey(h, count)
         if not len(features.points):
             return h
         coarsest = spacing_for(self.domain, (1 - _SHARE) * count)
@@ -72,7 +76,15 @@ class SolidFitting:
             self._last = spacing, self.borders.whole.boundary(spacing, even=True)
         return self._last[1]
 
-    def _survey(self, spacing: Spacing) -> tuple[Boundary, Features]:
+    def _survey(self, spacing: Spacing, count: float) -> tuple[Boundary, Features]:
+        runs = smooth_runs(self.borders.whole.edges(), self.borders.tolerance)
+        if len(runs) > max(count, _MOST_EDGES):
+            corners = np.array([run[0].curve.ends[0] for run, _ in runs])
+            densest = corners[KDTree(corners).query(corners, k=[50])[0].argmin()]
+            raise InputError(
+                f"The shape has {len(runs):,} sharp edges, densest near {place(densest)}, and each "
+                "needs nodes. Take threads, knurls and lettering out of it, or use more nodes."
+            )
         nodes = self._on_borders(spacing)
         features = survey(self.borders, nodes, spacing)
         self.plain &= (

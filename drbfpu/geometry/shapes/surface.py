@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from copy import copy
 from os import PathLike
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from drbfpu.geometry.files.reading import damaged, require_file
 from drbfpu.geometry.files.stl import read_stl
 from drbfpu.geometry.shapes.domain import Domain, part_name
 from drbfpu.geometry.surfaces.facing import outward
+from drbfpu.geometry.surfaces.folds import folds
 from drbfpu.geometry.surfaces.shells import Mesh
 from drbfpu.geometry.surfaces.triangle_tree import TriangleTree
 from drbfpu.geometry.surfaces.welding import welded
@@ -56,6 +58,15 @@ class Faceted(FromFile):
 
     def shell(self) -> Mesh:
         return self._mesh
+
+    def folded(self) -> "Faceted":
+        """The same solid, in which the shallow folds count as edges too."""
+        if not (extra := folds(self._mesh)).any():
+            return self
+        twin = copy(self)
+        twin._mesh = copy(self._mesh)
+        twin._mesh.sharp = self._mesh.sharp | extra
+        return twin
 
     def feet(self, points: Floats) -> Iterator[tuple[Floats, Floats]]:
         offsets, triangles = self._tree.nearest(points)

@@ -18,10 +18,11 @@ from drbfpu.geometry.boundary import (
     unit,
 )
 from drbfpu.geometry.curves.chains import Chain
-from drbfpu.geometry.curves.curve import ENDS
+from drbfpu.geometry.curves.curve import ENDS, Segment
 from drbfpu.geometry.surfaces.shells import Edge, Face
 
 OnFace = Callable[[Floats, Floats], Mask]
+_CROSS = np.cross(np.eye(3)[:, None], np.eye(3))
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def edge_nodes(edges: list[Edge], spacing: Spacing, tolerance: float, on_face: O
         along = unit(edge.curve.at(np.array([near]))[0] - ends[end])
         arriving[node] += [(record, along) for record in _records(edge, ENDS[[end % 2]], node)]
     records = [record for group in arriving for record in _corner_records(group)]
-    for run, closed in _runs(edges, onward):
+    for run, closed in _with_room(list(_runs(edges, onward)), spacing):
         chain = Chain([edge.curve for edge in run])
         positions = chain.divide(spacing)[0 if closed else 1 : -1]
         owners = chain.owners(positions)
@@ -68,6 +69,22 @@ def edge_nodes(edges: list[Edge], spacing: Spacing, tolerance: float, on_face: O
         _probes(records, located[nodes], spacing_at(spacing, located)[nodes], on_face),
     )
     return Boundary.creased(located, creases, np.inf)
+
+
+def _with_room(
+    runs: list[tuple[list[Edge], bool]], spacing: Spacing
+) -> list[tuple[list[Edge], bool]]:
+    """Without the segments that are too short for a node, of which a file may have thousands."""
+    lone = [
+        i for i, (run, _) in enumerate(runs) if len(run) == 1 and isinstance(run[0].curve, Segment)
+    ]
+    start, stop = (
+        np.array([runs[i][0][0].curve.ends for i in lone]).reshape(-1, 2, 1, 3).swapaxes(0, 1)
+    )
+    samples = start + (np.arange(32)[:, None] + 0.5) / 32 * (stop - start)
+    least = spacing_at(spacing, samples.reshape(-1, 3)).reshape(-1, 32).min(axis=1)
+    short = set(compress(lone, norms(stop - start)[:, 0] < 1.4 * least))
+    return [run for i, run in enumerate(runs) if i not in short]
 
 
 def smooth_runs(edges: list[Edge], tolerance: float) -> list[tuple[list[Edge], bool]]:
@@ -111,7 +128,8 @@ def _records(edge: Edge, t: Floats, first: int) -> list[_Record]:
     records = []
     for face in edge.faces:
         normals = face.project(points)[1]
-        inward = face.side * np.cross(normals, tangents)
+        # The cross product, which NumPy's is slow to give for a single vector.
+        inward = face.side * np.einsum("ijk,nj,nk->ni", _CROSS, normals, tangents)
         records += [_Record(first + i, face, normals[i], inward[i]) for i in range(len(t))]
     return records
 

@@ -164,6 +164,7 @@ class Mesh(Flats, Shell):
         self.vertices, self.faces, self.hinges = vertices, faces, hinges
         self.parts = np.broadcast_to(parts, len(faces))
         self._cosines = np.einsum("ij,ij->i", normals[hinges[:, 0]], normals[hinges[:, 1]])
+        self.sharp = self._cosines < SHARP_COSINE
 
     @property
     def patches(self) -> list[Patch]:
@@ -176,7 +177,7 @@ class Mesh(Flats, Shell):
         renamed = self.parts[self.hinges[:, 0]] != self.parts[self.hinges[:, 1]]
         return [
             Edge(Segment(self.vertices[start], self.vertices[stop]), (face(a, 1), face(b, -1)))
-            for a, b, start, stop in self.hinges[(self._cosines < SHARP_COSINE) | renamed]
+            for a, b, start, stop in self.hinges[self.sharp | renamed]
         ]
 
     def candidates(self, spacing: Spacing) -> Candidates:
