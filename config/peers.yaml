@@ -39,6 +39,20 @@ peers:
         solvers: *our_solvers
         settings: &ours_3d
           - {degree: [4, 6, 7, 8], tolerance: 1e-7}
+    d-rbf-pu-weak:
+      2d:
+        seconds: 10
+        start: 1400
+        solvers: *our_solvers
+        settings:
+          - {degree: [6, 8], tolerance: 1e-7}
+          - {degree: [8, 10], tolerance: 1e-9}
+      3d:
+        seconds: 12
+        start: 1400
+        solvers: *our_solvers
+        settings:
+          - {degree: [4, 5, 6], tolerance: 1e-7}
     rbf-pu:
       2d: {seconds: 8, start: 1400, solvers: *our_solvers, settings: *ours_2d}
       3d: {seconds: 11, start: 1400, solvers: *our_solvers, settings: *ours_3d}

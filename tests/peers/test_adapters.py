@@ -17,7 +17,7 @@ LOCAL = {"kernel": "phs5", "degree": 4}
 CONTRACT = [
     *(
         (name, {"degree": 4}, "auto", {"square-mixed": (1000, 5e-3), "ball-mixed": (700, 5e-2)})
-        for name in ("d-rbf-pu", "rbf-pu", "rbf-fd")
+        for name in ("d-rbf-pu", "d-rbf-pu-weak", "rbf-pu", "rbf-fd")
     ),
     (
         "treverhines-rbf",

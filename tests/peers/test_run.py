@@ -64,12 +64,13 @@ def test_report_agrees_with_its_runs(records, tmp_path):
     assert ours.sort_values("seconds").repeats.iloc[0] == 2
     matrix = results.query("experiment == 'matrix-2d' and threads == 1").set_index("method")
     assert matrix.error["d-rbf-pu"] < 1e-2
-    ratio = claims[claims.claim.str.startswith("lapack")].measured.item()
-    assert ratio == pytest.approx(matrix.seconds["d-rbf-pu"] / matrix.seconds["lapack"], rel=1e-4)
+    ratio = float(claims[claims.claim.str.startswith("lapack")].measured.item())
+    assert ratio == pytest.approx(matrix.seconds["d-rbf-pu"] / matrix.seconds["lapack"], rel=6e-3)
     assert not results.duplicated(["experiment", "case"]).any()
     assert compare.main(tmp_path, tmp_path) == 0
     page = (tmp_path / "index.html").read_text()
     assert "not reached" in page
+    assert page.count("<figcaption>") == page.count("<img ") == 3
     links = set(re.findall(r'(?:src|href)="(?!#|data:)([^"]+)"', page))
     assert "figures/work-precision.png" in links
     assert [link for link in links if not (tmp_path / link).is_file()] == []

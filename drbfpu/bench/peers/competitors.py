@@ -12,12 +12,13 @@ Scoring happens outside the adapter.
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
-from importlib import import_module, metadata
+from importlib import import_module
 from time import perf_counter
 from types import ModuleType
 from typing import Any
 
 from drbfpu.arrays import Floats
+from drbfpu.bench.peers.distributions import version
 from drbfpu.errors import InputError, require_choice
 
 Settings = dict[str, Any]
@@ -58,7 +59,7 @@ class Competitor:
             for solver in solvers:
                 Solver(solver)
             return
-        from drbfpu.bench.peers.solvers import SOLVERS
+        from drbfpu.bench.peers.solvers import SOLVERS  # SciPy is slow to import
 
         required, optional = max(self.schemes, key=lambda keys: len({*keys[0]} & {*settings}))
         for key in settings:
@@ -70,12 +71,13 @@ class Competitor:
             require_choice("solver", solver, [*SOLVERS, DENSE])
 
 
-OURS = "d-rbf-pu"
+OURS, WEAK = "d-rbf-pu", "d-rbf-pu-weak"
 COMPETITORS = {
     **{
         name: Competitor("ours", "drbfpu", "ours", fixed={"name": name})
         for name in (OURS, "rbf-pu", "rbf-fd")
     },
+    WEAK: Competitor("ours", "drbfpu", "ours", fixed={"name": OURS, "recipe": "weak"}),
     "treverhines-rbf": Competitor("treverhines", "treverhines-rbf", "meshfree", (_LOCAL,)),
     "treverhines-rbf-global": Competitor(
         "treverhines_global", "treverhines-rbf", "meshfree", (_MULTIQUADRIC,), warm_up_size=250
@@ -86,14 +88,6 @@ COMPETITORS = {
         "scikit_fem", "scikit-fem", "elements", (_ELEMENTS,), fixed={"batched": True}
     ),
 }
-
-
-def version(distribution: str) -> str | None:
-    """The installed version, or None."""
-    try:
-        return metadata.version(distribution)
-    except metadata.PackageNotFoundError:
-        return None
 
 
 def peer_versions() -> dict[str, str]:

@@ -11,22 +11,37 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from drbfpu.bench.peers.claims import cost_of, digits, power
-from drbfpu.bench.peers.competitors import COMPETITORS
+from drbfpu.bench.peers.competitors import COMPETITORS, WEAK
 from drbfpu.bench.peers.problems import PROBLEMS
 from drbfpu.bench.peers.records import Record
 from drbfpu.bench.peers.settings import dimension_of
 from drbfpu.bench.peers.tables import results_table
 from drbfpu.bench.report import style
+from drbfpu.bench.report.page import Picture
 
 # Dark and light in turn, so that neighbouring phases differ in any colour vision.
 _COOL = ("#332288", "#cfe8f5", "#0072B2", "#88CCEE", "#117733", "#a6dba0", "#44AA99", "#c2a5cf")
 _WARM = ("#fee090", "#a63603", "#fdae6b", "#D55E00", "#5c2400", "#E69F00")
 _PEER_LOOKS = {
+    WEAK: (style.OTHER_COLOURS[2], "--"),
     "treverhines-rbf": (style.OTHER_COLOURS[0], "-"),
     "treverhines-rbf-global": (style.OTHER_COLOURS[0], "--"),
     "rbflab": (style.OTHER_COLOURS[1], "-"),
     "scikit-fem": (style.OTHER_COLOURS[3], "-"),
     "scikit-fem-batched": (style.GREY, "--"),
+}
+
+_CAPTIONS = {
+    "work-precision": "Work and precision. Lower and further left is better. Each faint dot is one "
+    "setting at one size; a line joins the runs that no other run of the same competitor beats in "
+    "both time and error. Dotted lines are the tolerances.",
+    "memory": "Memory. The same runs against their peak resident memory, less what the process "
+    "held when the clock started.",
+    "phases": "Where the time goes: the phases of each competitor's fastest run to the tightest "
+    "tolerance or, if it did not get there, of its most accurate run. Each label gives that run's "
+    "error and its whole time. Setup is in cool colours and the global solve in warm ones.",
+    "scaling": "D-RBF-PU at growing sizes, with fitted slopes. Dotted lines grow in proportion to "
+    "the nodes.",
 }
 
 
@@ -108,7 +123,7 @@ def _phase_table(races: list[Record]) -> pd.DataFrame:
 
 
 def _phases(races: list[Record]) -> tuple[Figure, pd.DataFrame]:
-    figure, table = _grid(races, 3.9), _phase_table(races)
+    figure, table = _grid(races, 4.3), _phase_table(races)
     colours: dict[str, Any] = {}
     for prefix, shades in (("setup", _COOL), ("solve", _WARM), ("other", ("#bbbbbb",))):
         names = [name for name in table.phase.unique() if name.startswith(prefix)]
@@ -162,8 +177,8 @@ def _scaling(records: list[Record]) -> tuple[Figure, pd.DataFrame]:
     return figure, table[kept]
 
 
-def draw(records: list[Record], folder: Path) -> list[str]:
-    """Write the figures that the records allow, and return their names."""
+def draw(records: list[Record], folder: Path) -> list[Picture]:
+    """Write the figures that the records allow."""
     races = [record for name in PROBLEMS for record in records if record.job == name]
     scaling = [record for record in records if record.job.startswith("scaling")]
     made = {}
@@ -176,4 +191,4 @@ def draw(records: list[Record], folder: Path) -> list[str]:
             made["scaling"] = _scaling(scaling)
         for name, (figure, table) in made.items():
             style.save_figure(figure, table, folder, name)
-    return list(made)
+    return [Picture(name, _CAPTIONS[name], 2 if name == "scaling" else 3) for name in made]

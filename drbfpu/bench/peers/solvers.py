@@ -9,7 +9,7 @@ import scipy.sparse as sparse
 from scipy.sparse import linalg
 
 from drbfpu.arrays import Floats
-from drbfpu.bench.peers.competitors import version
+from drbfpu.bench.peers.distributions import version
 from drbfpu.errors import NumericalError, require_choice
 
 _MAX_ITERATIONS = 3000

@@ -1,5 +1,6 @@
 """Records as tables."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ from drbfpu.bench.peers.competitors import COMPETITORS
 from drbfpu.bench.peers.ladder import rank
 from drbfpu.bench.peers.records import Record, Run
 from drbfpu.bench.peers.settings import dimension_of
+from drbfpu.bench.report.verdicts import Ruling
 
 BEST_HEADER = ("to", "competitor", "time", "error", "nodes", "settings", "memory", "generation")
 
@@ -20,13 +22,14 @@ def _spread(times: list[float]) -> float | None:
 def _row(record: Record, run: Run) -> dict[str, Any]:
     domain, _, boundary = run.problem.partition("-")
     ours = run.competitor in COMPETITORS and COMPETITORS[run.competitor].family == "ours"
+    settings = run.settings | COMPETITORS[run.competitor].fixed if ours else {}
     seconds = run.seconds if run.ok else None
     setup = seconds - run.solve_seconds if seconds and run.problem else None
     return {
         "experiment": record.job,
         "case": f"{run.competitor} ({run.label}) {run.size} {run.solver} x{run.threads}",
         "method": run.competitor,
-        "recipe": run.settings.get("recipe", "robust") if ours else None,
+        "recipe": settings.get("recipe", "robust") if ours else None,
         "domain": domain,
         "boundary": boundary,
         **{key: run.settings.get(key) for key in ("kernel", "degree", "weights")},
@@ -62,23 +65,21 @@ def results_table(records: list[Record]) -> pd.DataFrame:
     return table.astype(dict.fromkeys(counts, "Int64"))
 
 
-def claims_table(claims: list[Claim]) -> pd.DataFrame:
-    """`paper` is empty: these targets are this project's, and stand under `goal`."""
-    columns = ["claim", "statement", "paper", "goal", "measured", "basis", "verdict", "detail"]
-    rows = [
-        (
-            f"{claim.target}: {claim.case}: {claim.quantity}",
-            TARGETS[claim.target],
-            "",
-            claim.goal,
-            claim.measured,
-            claim.basis if claim.measured is not None else "",
-            claim.verdict,
-            claim.detail,
-        )
-        for claim in claims
-    ]
-    return pd.DataFrame(rows, columns=columns)
+def ruling(claim: Claim) -> Ruling:
+    """A case of a target, as the report and claims.csv give it."""
+    title = f"{claim.case}: {claim.quantity}"
+    if len(title) > 40:
+        title = f"{claim.case.partition(',')[0]}: {claim.quantity}"
+    return Ruling(
+        re.sub(r"\W+", "-", f"{claim.target} {claim.case} {claim.quantity}"),
+        TARGETS[claim.target],
+        title,
+        f"{claim.target}: {claim.case}: {claim.quantity}",
+        claim.goal,
+        "" if claim.measured is None else claim.shown,
+        claim.verdict,
+        caveat=claim.detail,
+    )
 
 
 def best_rows(record: Record) -> list[list[str]]:
