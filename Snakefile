@@ -13,14 +13,18 @@ if not workflow.config_settings.configfiles:
 include: "workflow/rules/common.smk"
 
 
-if SETTINGS.peers is None:
+if SETTINGS.peers is not None:
 
-    include: "workflow/rules/stages.smk"
-    include: "workflow/rules/report.smk"
+    include: "workflow/rules/peers.smk"
+
+elif SETTINGS.verification is not None:
+
+    include: "workflow/rules/verification.smk"
 
 else:
 
-    include: "workflow/rules/peers.smk"
+    include: "workflow/rules/stages.smk"
+    include: "workflow/rules/report.smk"
 
 
 rule all:
@@ -32,10 +36,10 @@ rule all:
 
 
 def publishable(wildcards):
-    if RUN not in ("paper", "peers"):
+    if RUN not in ("paper", "peers", "verification"):
         raise WorkflowError(
-            f"reports/reference holds the runs 'paper' and 'peers', and this is '{RUN}'. "
-            "Add --configfile config/paper.yaml or config/peers.yaml."
+            "reports/reference holds the runs 'paper', 'peers' and 'verification', and this is "
+            f"'{RUN}'. Add --configfile config/paper.yaml, or that of one of the others."
         )
     return f"{REPORTS}/index.html"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -23,6 +23,7 @@ from drbfpu.errors import InputError, require_choice, suggestion
 from drbfpu.limits import MAX_NODES
 from drbfpu.methods.settings import METHODS
 
+_Model = TypeVar("_Model", bound=BaseModel)
 ROOT = Path(__file__).parents[2]
 # An experiment's name is a Snakemake target, so it cannot be that of a rule.
 RULES = (*STAGES, "all", "compile", "stamp", "tables", "figures", "claims", "report", "reference")
@@ -183,6 +184,7 @@ class Config(Section):
     keep_matrices: bool = False
     timing: Timing = Timing()
     peers: Any = None
+    verification: Any = None  # checked by verification/settings.py
     shared: Any = Field(default=None, exclude=True)  # a home for YAML anchors
 
     @field_validator("definitions")
@@ -205,9 +207,12 @@ class Config(Section):
         known = [*self.definitions, *self.problems]
         if self.run.lower() == "reference":
             raise InputError("reports/reference holds the published runs. Name the run otherwise.")
-        if self.peers is not None and (self.experiments or self.problems):
-            raise InputError("A run with `peers` has no experiments. Use two config files.")
-        if self.peers is None and not (self.experiments or self.problems):
+        kinds = [kind for kind in ("peers", "verification") if getattr(self, kind) is not None]
+        if len(kinds) + bool(self.selected) > 1:
+            raise InputError(
+                f"A run with `{kinds[0]}` has no experiments or other runs. Use two config files."
+            )
+        if not (kinds or self.selected):
             raise InputError("Nothing is selected. List `experiments` or give `problems`.")
         for name in (*self.experiments, *self.cuts):
             if name not in known:
@@ -228,12 +233,16 @@ class Config(Section):
 
 
 def check_config(raw: Mapping[str, Any]) -> Config:
-    """The config as typed values, or an InputError that lists each mistake with its place."""
+    return checked(Config, raw)
+
+
+def checked(model: type[_Model], raw: Any, *place: str) -> _Model:
+    """Typed values, or an InputError that lists each mistake with its place."""
     try:
-        return Config.model_validate(raw)
+        return model.model_validate(raw)
     except ValidationError as error:
         lines = [
-            f"  {'.'.join(map(str, mistake['loc'])) or 'top level'}: "
+            f"  {'.'.join(map(str, (*place, *mistake['loc']))) or 'top level'}: "
             + mistake["msg"].removeprefix("Value error, ")
             for mistake in error.errors()
         ]

@@ -32,7 +32,7 @@ try:
     RUN = SETTINGS.run
     DATA = f"data/{RUN}"
     REPORTS = f"reports/{RUN}"
-    if SETTINGS.peers is not None:
+    if not SETTINGS.selected:
         PLAN = None
     elif workflow.is_main_process:
         # Snakemake tells its targets only after this file is read. They affect batching alone.
@@ -43,6 +43,12 @@ except InputError as error:
     raise WorkflowError(str(error)) from None
 
 KEPT = []  # files wanted besides the report, which Snakemake would not miss otherwise
+TEMPLATES = sorted(ROOT.glob("drbfpu/bench/report/templates/*"))
+REPORT_FILES = [
+    *(f"{REPORTS}/{name}" for name in ("index.html", "summary.md", "provenance.json")),
+    *(f"{REPORTS}/{name}.csv" for name in ("results", "claims")),
+    directory(f"{REPORTS}/figures"),
+]
 
 # Through the environment and not the command, so that a new path alone reruns nothing.
 os.environ["DRBFPU_PYTHON"] = sys.executable

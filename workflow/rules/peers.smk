@@ -19,7 +19,6 @@ def peers_stamp(job):
 
 
 RECORDS = expand(f"{DATA}/peers/{{job}}.json", job=PEERS.jobs())
-TEMPLATES = sorted(ROOT.glob("drbfpu/bench/*/templates/*"))
 PAGE_STAMP = stamp("peers-report", ["drbfpu.bench.peers.page"], TEMPLATES, PEERS.jobs())
 KEPT += [*map(peers_stamp, PEERS.jobs()), *RECORDS, PAGE_STAMP]
 
@@ -60,12 +59,7 @@ rule peers_report:
         records=RECORDS,
         code=PAGE_STAMP,
     output:
-        f"{REPORTS}/index.html",
-        f"{REPORTS}/summary.md",
-        f"{REPORTS}/results.csv",
-        f"{REPORTS}/claims.csv",
-        f"{REPORTS}/provenance.json",
-        directory(f"{REPORTS}/figures"),
+        *REPORT_FILES,
     log:
         f"{DATA}/logs/peers/report.log",
     resources:

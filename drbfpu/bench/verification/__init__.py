@@ -1,0 +1,1 @@
+"""The verification run: published benchmarks and closed forms, solved by each method."""
