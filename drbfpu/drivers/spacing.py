@@ -18,7 +18,8 @@ def _limit_slope(graph: Graph, values: Floats, slope: float) -> None:
                 squared = 0.0
                 for axis in range(graph.points.shape[1]):
                     squared += (graph.points[i, axis] - graph.points[j, axis]) ** 2
-                if (bound := values[i] + slope * np.sqrt(squared)) < 0.999 * values[j]:
+                bound = values[i] + slope * np.sqrt(squared)
+                if bound < 0.999 * values[j]:
                     values[j], changed = bound, True
 
 

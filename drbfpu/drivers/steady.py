@@ -108,7 +108,7 @@ def _require_compatible(scheme: Scheme, system: System, floating: FloatingSolver
     piece = int(shares.argmax())
     share, defect = shares[piece], defects[piece]
     real = share > _GROSS or (share > _NEGLIGIBLE and _confirmed(scheme, defect))
-    imbalance = f"the source and the boundary flux are out of balance by {100 * share:.2g} %"
+    imbalance = f"the source and the boundary flux are out of balance by {100 * share:.3g} %"
     added = -defect * getattr(scheme, "sign", 1)
     if real and (share > _NOTABLE or not system.low_order):
         raise InputError(

@@ -64,7 +64,10 @@ class Entry:
             )
         for key, entry in self.value.items():
             if key.endswith(" "):
-                raise entry.error(f"The key {key.strip()!r} is given twice. Keep one.")
+                first = self.value[_SPELLINGS.get(word := key.strip().casefold(), word)]
+                raise entry.error(
+                    f"The key {word!r} is given twice, first on line {first.line}. Keep one."
+                )
             if key not in valid:
                 remedy = "Put a space after the colon." if ":" in key else suggestion(key, valid)
                 raise entry.error(f"Unknown key {key!r} in {self.key}. {remedy}")

@@ -9,8 +9,7 @@ import numpy as np
 from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.local.basis import compiled, fill_monomials
 
-# A polynomial may be this many times as large at the probes as on the nodes.
-_AMPLIFICATION = 6.0
+_BULGE = 0.8  # sound patches stay below half of this, and thin walls go far above it
 _ROUNDING = 1e-10
 
 
@@ -37,7 +36,7 @@ def _select(poly: Floats, k: int, count: int, table: Indices, kept: Mask) -> Non
             if own > size:
                 best, size = j, own
         waiting[best], column = False, poly[best]
-        tame = degree < 2 or _largest(column, k, count) <= _AMPLIFICATION * size
+        tame = degree < 2 or _largest(column, k, count) <= _BULGE * size
         kept[best] = tame and size > _ROUNDING
         if not kept[best]:
             continue
@@ -74,20 +73,35 @@ def place_patch(nodes: Floats, members: Indices, x: Floats, frame: Floats) -> No
 
 @compiled
 def carried_monomials(
-    start: int, stop: int, nodes: Floats, members: tuple[Indices, Indices],
-    probes: Floats, served: tuple[Indices, Indices], table: Indices, kept: Mask,
+    start: int, stop: int, nodes: Floats, members: tuple[Indices, Indices], corners: Indices,
+    served: tuple[Indices, Indices], table: Indices, kept: Mask,
 ) -> None:  # fmt: skip
-    """Fill `kept` for the patches start to stop, each judged at the probes that it serves."""
-    (starts, items), (probe_starts, probe_items), room = members, served, 0
+    """Fill `kept` for the patches start to stop, each judged on the cells that it serves.
+
+    A polynomial's bulge is its value at a cell's centre less its mean at the corners. It may be
+    `_BULGE` times the polynomial's size on the nodes.
+    """
+    (starts, items), (cell_starts, cells), room, n = members, served, 0, corners.shape[1]
     for p in range(start, stop):
-        room = max(room, starts[p + 1] - starts[p] + probe_starts[p + 1] - probe_starts[p])
+        room = max(room, starts[p + 1] - starts[p] + cell_starts[p + 1] - cell_starts[p])
     x, poly, frame = np.zeros((3, room)), np.zeros((len(table), room)), np.zeros(4)
+    local = np.zeros((room, n), np.int64)
     for p in range(start, stop):
-        count = k = starts[p + 1] - starts[p]
-        place_patch(nodes, items[starts[p] : starts[p + 1]], x, frame)
-        for probe in probe_items[probe_starts[p] : probe_starts[p + 1]]:
-            for axis in range(nodes.shape[1]):
-                x[axis, count] = (probes[probe, axis] - frame[axis]) * frame[3]
+        own = items[starts[p] : starts[p + 1]]
+        count = k = len(own)
+        place_patch(nodes, own, x, frame)
+        for cell in cells[cell_starts[p] : cell_starts[p + 1]]:
+            for t in range(n):
+                i = 0
+                while own[i] != corners[cell, t]:
+                    i += 1
+                local[count, t] = i
+                for axis in range(3):
+                    x[axis, count] += x[axis, i] / n
             count += 1
         fill_monomials(x, count, table, poly)
+        for j in range(len(table)):
+            for i in range(k, count):
+                for t in range(n):
+                    poly[j, i] -= poly[j, local[i, t]] / n
         _select(poly, k, count, table, kept[p])

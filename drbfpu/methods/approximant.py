@@ -28,7 +28,7 @@ from drbfpu.methods.csr import summed_rows
 from drbfpu.methods.settings import Settings
 from drbfpu.runtime import blas_threads, in_chunks
 
-_GROWTH = 1.5  # of a patch that cannot carry all its monomials
+_GROWTH = 1.3  # of a patch that cannot carry all its monomials
 _SHARE_OF_MEMORY = 0.15  # that kept factors may take
 
 
@@ -75,7 +75,7 @@ class Approximant:
         def attempt(chosen: Indices, count: int) -> tuple[Groups, np.ndarray]:
             members = grown(self.graph, cores.take(chosen), centres[chosen], np.array(count))
             kept = np.zeros((len(chosen), len(self._table)), bool)
-            probes = (self.simplices.centres, tuple(served.take(chosen)))
+            probes = (sites, tuple(served.take(chosen)))
             arguments = (self.graph.points, tuple(members), *probes, self._table, kept)
             cost = 4.0 * members.sizes * len(self._table) ** 2
             in_chunks(lambda a, b: carried_monomials(a, b, *arguments), cost)

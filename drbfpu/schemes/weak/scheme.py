@@ -235,7 +235,11 @@ class Weak:
         self.stiffness, self.storage = low
         free = ~self.fixed.ravel()
         if not mass:
-            matrices.append(diags_array(self.storage.matrix.sum(axis=1) * free).tocsr())
+            matrices.append(
+                diags_array(
+                    np.repeat(self._integrate(Node(1.0), State()), self.width) * free
+                ).tocsr()
+            )
         with clock(seconds, "data"):
             rhs = -self.residual(state)
         points = np.repeat(self.space.simplices.points, self.width, axis=0)
@@ -360,18 +364,20 @@ class Weak:
                 f"The run blew up at t = {time:.4g}. Check the signs of the operator and fluxes."
             )
 
-    def centre(self, values: Floats, pieces: list[Indices]) -> None:
-        totals = np.zeros((2, *self.fixed.shape))
+    def _integrate(self, tree: Node, state: State) -> Floats:
+        """The tree against each hat, over the whole body."""
+        totals = np.zeros(self.fixed.shape)
         for integrand, samples in self.integrals:
-            for total, tree in zip(
-                totals, (Node(self.problem.unknowns[0]), Node(1.0)), strict=True
-            ):
-                if samples.normals is None:
-                    self.test(
-                        Integrand(integrand.law, {(0, 0): tree}), samples, State(values), total
-                    )
+            if samples.normals is None:
+                self.test(Integrand(integrand.law, {(0, 0): tree}), samples, state, totals)
+        return totals[:, 0]
+
+    def centre(self, values: Floats, pieces: list[Indices]) -> None:
+        own, volumes = (
+            self._integrate(Node(head), State(values)) for head in (self.problem.unknowns[0], 1.0)
+        )
         for piece in pieces:
-            values[piece] -= totals[0, piece].sum() / totals[1, piece].sum()
+            values[piece] -= own[piece].sum() / volumes[piece].sum()
 
     def field(self, values: Floats) -> WeakField:
         formulas = {region: law.derived for region, law in self.laws.items()}
