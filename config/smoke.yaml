@@ -21,7 +21,7 @@ definitions:
     - {domain: disk, recipe: robust, equation: heat}
 
 problems:
-  torsion: {file: examples/torsion_of_a_square_bar.yaml, counts: [200, 400]}
+  torsion: {file: examples/torsion_of_a_square_bar.yaml, counts: [200, 400], recipes: weak}
 
 cuts:
   comparison: A few hundred nodes and one node set. This run tests the workflow, not the methods.

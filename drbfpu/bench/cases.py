@@ -64,7 +64,9 @@ class Case:
     @cached_property
     def node_key(self) -> str:
         """A name shared by all cases on the same nodes."""
-        parts = (self.domain, self.node_kind, self.count, self.seed)
+        # A problem file that names no kind of nodes gets the kind that suits the recipe.
+        kind = self.node_kind or (None if self.recipe in COLLOCATION else self.recipe)
+        parts = (self.domain, kind, self.count, self.seed)
         return "_".join(str(part) for part in parts if part is not None)
 
     @cached_property

@@ -1,19 +1,23 @@
 """From a config to the cases that it asks for."""
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from drbfpu.bench.cases import METHOD_FACTORS, PARTITION_METHODS, VARIANTS, Case, Request
 from drbfpu.bench.config import Block, Config, Study, locate
 from drbfpu.bench.gallery import DIMENSIONS, PAPER_NODE_KINDS
 from drbfpu.bench.plugins import load_method
-from drbfpu.errors import InputError, require_choice
+from drbfpu.errors import InputError, InputWarning, require_choice
 from drbfpu.linalg.settings import Solver
 from drbfpu.methods.settings import METHODS, WEIGHTS
 from drbfpu.model.method import Method
+
+if TYPE_CHECKING:
+    from drbfpu.io.problem_file import ProblemFile
 
 MAX_SPECTRUM_NODES = 6000
 
@@ -84,16 +88,30 @@ def _cross(block: Block) -> Iterator[tuple[dict[str, Any], list[str]]]:
         yield factors, block.measure
 
 
+def _recipe(file: "ProblemFile", study: Study, asked: str | None) -> str:
+    """Where nobody names one, `robust` if that can solve the problem: a study keeps its numbers."""
+    if (named := asked or file.method.recipe) != "auto":
+        return named
+    from drbfpu.model.resolution import resolve
+
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        problem = file.problem(min(filter(None, study.counts), default=None))
+    if asked is None and not problem.beyond_collocation:
+        return "robust"
+    return resolve(problem, file.method.but(recipe="auto")).recipe
+
+
 def _study(name: str, study: Study) -> Iterator[tuple[dict[str, Any], list[str]]]:
     from drbfpu.io.problem_file import read_problem_file
 
     file = read_problem_file(path := locate(study.file))
     if file.domain is None and study.counts != [None]:
         raise InputError(f"{study.file} has no domain to put nodes in. Leave out `counts`.")
-    choices = product(study.recipes, study.methods, study.counts, study.seeds)
+    recipes = [_recipe(file, study, asked) for asked in study.recipes]
+    choices = product(recipes, study.methods, study.counts, study.seeds)
     for recipe, method, count, seed in choices:
         factors = {factor: getattr(file.method, factor) for factor in METHOD_FACTORS}
-        factors["recipe"] = recipe or file.method.recipe
+        factors["recipe"] = recipe
         if method != file.method.name:  # these are tuned to one method, and would handicap a rival
             factors.update(dict.fromkeys(("weights", "neighbours", "leaf")))
         factors.update(dict.fromkeys(("node_kind", "boundary", "equation", "time_order")))

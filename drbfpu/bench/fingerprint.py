@@ -6,13 +6,17 @@ and reads the syntax tree: it ignores comments, docstrings, layout, `touch` and 
 
 import ast
 import hashlib
+import json
+import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from drbfpu.bench.cases import digest
 
 PACKAGE = Path(__file__).parents[1]
+_OWN = Path(__file__).read_bytes()
 
 
 def fingerprint(
@@ -50,7 +54,23 @@ def source(module: str) -> Path:
 
 @cache
 def _parsed(module: str) -> tuple[str, frozenset[str]]:
-    tree = ast.parse(source(module).read_bytes(), source(module))
+    """A module's digest, and the modules of this package that it imports."""
+    content = source(module).read_bytes()
+    # Parsing the package takes a second, which every call of Snakemake would pay.
+    key = hashlib.sha256(_OWN + f"{sys.version}{module}".encode() + content).hexdigest()
+    note = PACKAGE / "__pycache__" / "fingerprints" / f"{module}.{key[:20]}.json"
+    try:
+        code, names = json.loads(note.read_bytes())
+    except (OSError, ValueError):
+        code, names = _parse(module, content)
+        with suppress(OSError):  # a note that is cut short is no JSON, and is made again
+            note.parent.mkdir(parents=True, exist_ok=True)
+            note.write_text(json.dumps([code, names]))
+    return code, frozenset(name for name in names if source(name).is_file())
+
+
+def _parse(module: str, content: bytes) -> tuple[str, list[str]]:
+    tree = ast.parse(content, source(module))
     names: set[str] = set()
     for statement in _statements(tree):
         if isinstance(statement, ast.Import):
@@ -61,8 +81,7 @@ def _parsed(module: str) -> tuple[str, frozenset[str]]:
             names.update([base, *(f"{base}.{alias.name}" for alias in statement.names)])
         elif isinstance(statement, ast.Module | ast.ClassDef | ast.FunctionDef):
             statement.body = statement.body[ast.get_docstring(statement) is not None :]
-    ours = frozenset(n for n in names if n.startswith("drbfpu.") and source(n).is_file())
-    return digest(ast.dump(tree), 20), ours
+    return digest(ast.dump(tree), 20), sorted(n for n in names if n.startswith("drbfpu."))
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:

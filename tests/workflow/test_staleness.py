@@ -57,7 +57,7 @@ def test_new_size_method_and_factor_run_only_the_new_cases(again):
         {**block, "overlap": 1.2},
         {**block, "method": "rbf-fd", "count": 350},
     ]
-    again.run("tables")
+    again.run("tables", "comparison")
     assert {file: file.stat().st_mtime_ns for file in before} == before
     new_files = set(again.data.glob("solve/*.h5")) - set(before)
     solved = {case for file in new_files for case in read_hdf5(file, "solve")}

@@ -12,10 +12,12 @@ from drbfpu.model.problem import Statement
 from drbfpu.model.resolution import resolve
 
 
-def system_of(problem: Statement, case: Case, cover: Cover | None = None) -> System:
+def system_of(
+    problem: Statement, case: Case, cover: Cover | None = None, mass: bool = False
+) -> System:
     if case.variant:
         return ASSEMBLERS[case.variant](problem, resolve(problem, method_of(case)))
-    return assemble(problem, method_of(case), cover)
+    return assemble(problem, method_of(case), cover, mass)
 
 
 def counts(system: System) -> Record:
@@ -33,7 +35,7 @@ def run(batch: Batch) -> Records:
     def assembled(case: Case, covered: Record) -> Record:
         problem = problem_of(batch, case)
         cover = Cover.from_arrays(covered["cover"]) if "cover" in covered else None
-        system = system_of(problem, case, cover)
+        system = system_of(problem, case, cover, mass="spectrum" in batch.work[case])
         record = {"system": system.to_arrays(), **counts(system)}
         if problem.exact is not None and problem.time is None and case.recipe in COLLOCATION:
             errors = consistency(problem, system)

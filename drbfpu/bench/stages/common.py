@@ -1,6 +1,7 @@
 """From a case to the solver's own objects, and from a numerical failure to a record."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from time import process_time
 from typing import TYPE_CHECKING, Any
@@ -42,7 +43,10 @@ def problem_of(batch: Batch, case: Case) -> "Statement":
     if case.problem_file:
         from drbfpu.io.problem_file import read_problem_file
 
-        return read_problem_file(case.problem_file).problem(case.count, case.seed)
+        file = replace(read_problem_file(case.problem_file), method=method_of(case))
+        problem = file.problem(case.count, case.seed)
+        problem.estimate, problem.accuracy = False, None  # a study sets the sizes, and measures
+        return problem
     from drbfpu.geometry.nodes.nodes import Nodes
 
     nodes = Nodes.from_arrays(batch.read("nodes", case), domain_of(case.domain))

@@ -9,13 +9,13 @@ from drbfpu.drivers.solve import solve
 
 
 def run(plan: Plan, problem: str) -> Records:
-    series: dict[tuple[str, int | None], list[Case]] = {}
+    series: dict[tuple[str, str, int | None], list[Case]] = {}
     solved = {}
     for request in plan.of([problem]):
         case = request.case
         solved[case] = record = plan.home(case, "solve").read("solve", case)
         if record["status"] == "ok" and "error" not in record:
-            series.setdefault((case.method, case.seed), []).append(case)
+            series.setdefault((case.method, case.recipe, case.seed), []).append(case)
     for cases in series.values():
         *coarser, finest = sorted(cases, key=lambda case: len(solved[case]["values"]))
         yield finest.key, {"reference": "finest"}
@@ -25,8 +25,10 @@ def run(plan: Plan, problem: str) -> Records:
         reference = solve(
             problem_of(plan.home(finest, "nodes"), finest), method_of(finest), solver_of(finest)
         )
-        scale = np.abs(reference.values).max() or 1.0
+        # A mode has no sign, so an eigenproblem is measured by its eigenvalues.
+        scale = np.abs(reference.eigenvalues or reference.values).max() or 1.0
         for case in coarser:
             points = plan.home(case, "nodes").read("nodes", case)["points"]
-            error = np.abs(solved[case]["values"] - reference(points)).max()
+            found = solved[case]["eigenvalues" if reference.eigenvalues else "values"]
+            error = np.abs(found - (reference.eigenvalues or reference(points))).max()
             yield case.key, {"reference": "finest", "absolute_error": error, "error": error / scale}

@@ -7,6 +7,7 @@ from math import comb
 from drbfpu.bench.cases import Case
 from drbfpu.bench.gallery import model_problem
 from drbfpu.bench.stages.common import domain_of, method_of
+from drbfpu.drivers.solve import assemble, solve_system
 from drbfpu.errors import InputError, NumericalError
 from drbfpu.geometry.generate import generate_nodes
 from drbfpu.linalg.settings import Solver
@@ -29,4 +30,4 @@ def warm_up(cases: list[Case]) -> None:
         large = any((c.count or 0) > 1000 or c.problem_file for c in cases)
         for solver in sorted({"direct", *others, *(["iterative"] if large else [])}):
             with suppress(NumericalError, InputError):  # the real case reports its own troubles
-                problem.solve(method, Solver(solver))
+                solve_system(problem, assemble(problem, method), Solver(solver), method)

@@ -196,7 +196,8 @@ def _find(check: Check, factors: dict[str, Any], rows: pd.DataFrame) -> Finding:
 
 
 def _findings(check: Check, results: pd.DataFrame) -> list[Finding]:
-    experiment = select(results, {"experiment": check.experiment})
+    if (experiment := results[results["experiment"] == check.experiment]).empty:
+        return []
     rows = measured(select(experiment, _PAPERS_OWN | check.of), check.quantity)
     if check.over and len(rows):
         base = measured(select(experiment, _PAPERS_OWN | check.over), check.quantity)

@@ -57,7 +57,7 @@ def _derive(rows: pd.DataFrame) -> pd.DataFrame:
         share_of_paper=rows["nonzeros_percent"] / rows["paper_percent"],
         treatment=treatment.mask(rows["variant"] == "ghosts", "ghost nodes"),
         **_scatter_of_timings(rows),
-    )
+    ).copy()  # in few blocks, which pandas selects from much faster
 
 
 def _scatter_of_timings(rows: pd.DataFrame) -> dict[str, list[float]]:
@@ -82,9 +82,10 @@ def is_timed(quantity: str) -> bool:
 
 def select(rows: pd.DataFrame, wanted: Mapping[str, Any]) -> pd.DataFrame:
     """The rows whose columns have the wanted value, or one of a list of values."""
+    chosen = np.ones(len(rows), bool)
     for column, values in wanted.items():
-        rows = rows[rows[column].isin(values if isinstance(values, list) else [values])]
-    return rows
+        chosen &= rows[column].isin(values if isinstance(values, list) else [values]).to_numpy()
+    return rows[chosen]
 
 
 def groups(
