@@ -2,14 +2,14 @@
 
 import argparse
 import gc
-import json
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
-from typing import Any
 
 from drbfpu import __version__
 from drbfpu.errors import InputError, InputWarning, NumericalError
@@ -66,10 +66,13 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="FILE",
-        help="write a .csv, .h5, .vtu or .png file; may be repeated",
+        help="write a .csv, .h5, .vtu, .png or .html file; may be repeated",
     )
     solve.add_argument(
-        "--at", type=Path, metavar="POINTS.csv", help="give u at these points, not at the nodes"
+        "--at",
+        type=Path,
+        metavar="POINTS.csv",
+        help="give the solution at these points, not at the nodes",
     )
     solve.add_argument(
         "--threads", type=_count, metavar="N", help="default: OMP_NUM_THREADS, else all cores"
@@ -107,11 +110,17 @@ def _solve(arguments: argparse.Namespace) -> int:
     from drbfpu.drivers.solve import solve
     from drbfpu.io.node_table import read_points
     from drbfpu.io.problem_file import read_problem_file
+    from drbfpu.io.summary import as_json, as_text
     from drbfpu.runtime import progress, thread_count, threads
 
     status = Status()
     has_csv = any(path.suffix.lower() == ".csv" for path in arguments.out)
-    with status.shown(), threads(arguments.threads or thread_count()), progress(status.update):
+    with (
+        status.shown(),
+        threads(arguments.threads or thread_count()),
+        progress(status.update, status.announce),
+        redirect_stdout(sys.stderr),  # what a library prints must not spoil the JSON
+    ):
         warnings.simplefilter("always", InputWarning)
         status.update("reading")
         start = perf_counter()
@@ -136,26 +145,21 @@ def _solve(arguments: argparse.Namespace) -> int:
             samples = None if points is None else (points, solution.columns(points))
         except InputError as error:
             raise InputError(f"{arguments.at}: {error}") from None
+        solution = replace(
+            solution,
+            statistics=solution.statistics | {"nodes_seconds": nodes_seconds},
+            about=solution.about | {"title": arguments.problem.name, "warnings": status.warnings},
+        )
+        if arguments.json:
+            text = as_json(solution.statistics)
+        else:
+            text = "" if samples and not has_csv else as_text(solution)
         status.update("writing")
         write_outputs(solution, arguments.out, samples, inputs)
 
-    statistics = {**solution.statistics, "nodes_seconds": nodes_seconds}
-    if arguments.json:
-        print(json.dumps(statistics, default=lambda scalar: scalar.item()))
-    elif samples and not has_csv:
+    if samples and not text:
         write_table(sys.stdout, *samples)
     else:
-        print(_summary(statistics, solution.values.min(), solution.values.max()))
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 0
-
-
-def _summary(statistics: dict[str, Any], low: float, high: float) -> str:
-    lines = [
-        "{nodes:,} nodes, {unknowns:,} unknowns, {nonzeros:,} nonzeros",
-        "nodes {nodes_seconds:.2f} s, setup {setup_seconds:.2f} s, solve {solve_seconds:.2f} s",
-        "solver {solver}, {iterations} iterations, residual {residual:.1e}",
-        f"u from {low:.8g} to {high:.8g}",
-    ]
-    if statistics["error"] is not None:
-        lines.append("relative error {error:.2e}")
-    return "\n".join(lines).format(**statistics)

@@ -18,6 +18,7 @@ from drbfpu.limits import usable_cores
 Listener = Callable[[str, int, int], None]
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_herald: ContextVar[Callable[[str], None] | None] = ContextVar("herald", default=None)
 
 
 def thread_count() -> int:
@@ -73,13 +74,23 @@ def threads(count: int) -> Iterator[None]:
 
 
 @contextmanager
-def progress(listener: Listener) -> Iterator[None]:
-    """Have `listener(phase, done, total)` called as long work advances."""
-    token = _listener.set(listener)
+def progress(listener: Listener, herald: Callable[[str], None] | None = None) -> Iterator[None]:
+    """Have `listener(phase, done, total)` called as long work advances, and `herald(text)` at
+    its milestones. Without a herald, a milestone is a phase like any other."""
+    tokens = _listener.set(listener), _herald.set(herald)
     try:
         yield
     finally:
-        _listener.reset(token)
+        _listener.reset(tokens[0])
+        _herald.reset(tokens[1])
+
+
+def announce(text: str) -> None:
+    """Tell of a milestone, which should stay in view while the phases after it come and go."""
+    if herald := _herald.get():
+        herald(text)
+    else:
+        report(text, 0, 0)
 
 
 def report(phase: str, done: int, total: int) -> None:

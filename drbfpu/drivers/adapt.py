@@ -19,7 +19,7 @@ from drbfpu.model.method import Method
 from drbfpu.model.placement import SLOPE, as_field, near_foci
 from drbfpu.model.problem import Statement
 from drbfpu.model.size import estimate_bytes
-from drbfpu.runtime import report
+from drbfpu.runtime import announce
 from drbfpu.schemes.interface import Scheme
 from drbfpu.schemes.weak.scheme import Weak
 
@@ -60,9 +60,7 @@ def refine_until_accurate(
         if obstacle := _obstacle(latest, rounds):
             raise _unreached(problem, found, rounds, obstacle)
         assert isinstance(latest.scheme, Weak) and problem.nodes.domain is not None
-        report(
-            f"round {len(rounds)}: {len(problem.nodes):,} nodes, estimate {found.value:.1e}", 0, 0
-        )
+        announce(f"round {len(rounds)}: {len(problem.nodes):,} nodes, estimate {found.value:.1e}")
         spacing, count, smooth = _plan(latest.scheme, found, _AIM * accuracy)
         if smooth and free_degree and degree < _HIGHEST_DEGREE[problem.dim]:
             method = method.but(degree=degree + 2)

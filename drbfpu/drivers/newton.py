@@ -11,7 +11,7 @@ from drbfpu.errors import NumericalError
 from drbfpu.linalg.checked import CheckedSolver
 from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import System
-from drbfpu.runtime import report
+from drbfpu.runtime import announce
 from drbfpu.schemes.interface import Scheme, State, UndefinedError
 
 _MOST_STEPS, _LEAST_DAMPING, _LEAST_STRIDE = 40, 2e-3, 4e-3
@@ -45,7 +45,7 @@ class Newton:
             assert self.inverse is not None
             self.residuals.append(float(np.linalg.norm(self.inverse.scale * defect)))
             if not self._lazy:
-                report(f"Newton step {count + 1}, residual {self.residuals[-1]:.1e}", 0, 0)
+                announce(f"Newton step {count + 1}, residual {self.residuals[-1]:.1e}")
             if step is None:
                 step = (
                     self.inverse.roughly(-defect, 1e-4)
@@ -119,7 +119,7 @@ def _continued(
     reached, stride, slope = 0.0, 0.25, np.zeros_like(values)
     while reached < 1:
         aim = min(1.0, reached + stride)
-        report(f"continuation at {100 * reached:.0f} %", 0, 0)
+        announce(f"continuation at {100 * reached:.0f} %")
         try:
             guess = values + (aim - reached) * slope
             found = newton.solve(

@@ -1,93 +1,102 @@
-"""Triangles or tetrahedra between the nodes, for display only."""
+"""A solution on cells, for ParaView and for pictures."""
 
-from itertools import combinations, permutations
+import warnings
+from contextlib import suppress
+from itertools import combinations
 
 import numpy as np
 from scipy.spatial import Delaunay, KDTree
 
-from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.arrays import Floats, Indices
+from drbfpu.drivers.solution import Answer
+from drbfpu.errors import InputError, InputWarning, NumericalError
+from drbfpu.geometry.cells.cells import NO_REGION
+from drbfpu.geometry.cells.fill import cells_of
+from drbfpu.geometry.cells.simplices import Simplices
 from drbfpu.geometry.nodes.nodes import Nodes
+from drbfpu.schemes.collocation.interpolant import Interpolant
 
 
-def display_cells(nodes: Nodes) -> Indices:
-    """The Delaunay cells, positively oriented, less those in holes, bays and slits."""
+def on_cells(solution: Answer) -> tuple[Simplices, Floats]:
+    """Cells whose first points are the nodes, and the values at all of their points."""
+    values, nodes = solution.function.values, solution.nodes
+    if (own := solution.function.simplices) is not None:
+        return own, values
+    with (
+        suppress(InputError, NumericalError),
+        warnings.catch_warnings(action="ignore", category=InputWarning),
+    ):
+        cells = cells_of(nodes)
+        simplices = Simplices(cells.points, cells.corners, cells.regions)
+        return simplices, extended(solution, values, simplices)
+    warnings.warn(
+        "The nodes have no sound cells, so those shown follow the boundary only roughly. "
+        "Give every boundary node its normal.", InputWarning, stacklevel=2,
+    )  # fmt: skip
+    return _rough_cells(nodes), values
+
+
+def extended(solution: Answer, state: Floats, simplices: Simplices) -> Floats:
+    """A state at all points. Collocation knows none but the nodes, and is interpolated."""
+    if not len(added := simplices.points[len(state) :]):
+        return state
+    nodes, settings = solution.nodes, solution.method.resolved(simplices.dim)
+    function = Interpolant(nodes, np.zeros(0, int), added[:0], state[:, 0], settings)
+    return np.vstack([state, function(added, "u", None)[:, None]])
+
+
+def displacements(solution: Answer) -> dict[str, list[int]]:
+    """The columns that are the components of one vector, by their mode's number or ""."""
+    if "elasticity" not in dict(solution.about.get("equations", ())):
+        return {}
+    dim, names = solution.nodes.dim, solution.names
+    return {names[k][2:]: list(range(k, k + dim)) for k in range(0, len(names), dim)}
+
+
+def _rough_cells(nodes: Nodes) -> Simplices:
+    """Delaunay's cells, less those in front of the nearest boundary node."""
     points = (nodes.points - nodes.points.mean(axis=0)) / np.ptp(nodes.points, axis=0).max()
-    at_slit = _faces_a_wall(points, nodes)
-    mesh = Delaunay(points)
-    kept = _inside(mesh.simplices, points, nodes, at_slit)
-    found = [mesh.simplices[kept]]
-    if at_slit.any() and not nodes.on_boundary[mesh.simplices[~kept]].all():
-        # Cells across a thin slit leave notches. Fill each side's without the other side's nodes.
-        side = nodes.normals @ np.array([1, 0.618, 0.382])[: nodes.dim] > 0
-        for own in (at_slit & side, at_slit & ~side):
-            present = np.flatnonzero(own | ~at_slit)
-            cells = present[Delaunay(points[present]).simplices]
-            cells = cells[own[cells].any(axis=1)]
-            cells = cells[_inside(cells, points, nodes, at_slit)]
-            found.append(cells[~kept[mesh.find_simplex(points[cells].mean(axis=1))]])
-    cells = np.vstack(found)
+    cells = Delaunay(points).simplices
+    if len(rim := np.flatnonzero(nodes.on_boundary)):
+        centres = points[cells].mean(axis=1)
+        near = rim[KDTree(points[rim]).query(centres)[1]]
+        ahead = ((centres - points[near]) * nodes.normals[near]).sum(axis=1) > 0
+        cells = cells[~(ahead & nodes.on_boundary[cells].all(axis=1))]
     turned = np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]]) < 0
     cells[turned, :2] = cells[turned, 1::-1]
-    return cells
+    return Simplices(nodes.points, cells, np.full(len(cells), NO_REGION))
 
 
-def _inside(cells: Indices, points: Floats, nodes: Nodes, at_slit: Mask) -> Mask:
-    """Which cells have a volume and, by the normals at their corners, lie in the domain."""
-    edges = points[cells[:, 1:]] - points[cells[:, :1]]
-    inside = abs(np.linalg.det(edges)) > 1e-10 * np.linalg.norm(edges, axis=2).prod(axis=1)
-    rim = inside & nodes.on_boundary[cells].all(axis=1)
-    corners = points[cells[rim]]
-    to_centre = corners.mean(axis=1, keepdims=True) - corners
-    # The normal at an edge belongs to neither face, so it only breaks ties.
-    votes = np.where(np.isin(cells[rim], nodes.creases.nodes), 0.01, 1)
-    inside[rim] = (votes * _cosines(nodes.normals[cells[rim]], to_centre)).sum(axis=1) <= 0
-    # A sliver from one edge to another escapes the vote, but passes far from all nodes.
-    tree = KDTree(points)
-    for pair in combinations(range(nodes.dim + 1), 2):
-        gaps, nearest = tree.query(corners[:, pair].mean(axis=1))
-        inside[rim] &= gaps < tree.query(points[nearest], k=[3 * nodes.dim])[0][:, 0]
-    # Across a slit narrower than the spacing, a cell may even reach an interior node.
-    for start, end in permutations(cells.T, 2):
-        k = np.flatnonzero(at_slit[start])
-        inside[k] &= _cosines(nodes.normals[start[k]], points[end[k]] - points[start[k]]) < 0.2
-    return inside
+def unshared(sides: Indices) -> Indices:
+    """Which of the sides occur only once."""
+    every = np.sort(sides, axis=1)
+    order = np.lexsort(every.T)
+    paired = (every[order[1:]] == every[order[:-1]]).all(axis=1)
+    return order[~(np.append(paired, False) | np.append(False, paired))]
 
 
-def surface(cells: Indices) -> Indices:
-    """The triangles that belong to only one of the tetrahedra."""
-    faces = np.sort(np.vstack([cells[:, face] for face in combinations(range(4), 3)]), axis=1)
-    faces, counts = np.unique(faces, axis=0, return_counts=True)
-    return faces[counts == 1]
+def sides_of(cells: Indices) -> Indices:
+    count = cells.shape[1]
+    return np.vstack([cells[:, side] for side in combinations(range(count), count - 1)])
 
 
-def section(cells: Indices, height: Floats, data: Floats) -> Floats:
-    """Where the nodes' `height` is zero: triangles, with `data` interpolated to their corners."""
-    below = (height[cells] < 0).sum(axis=1)
-    ordered = np.take_along_axis(cells, height[cells].argsort(axis=1), axis=1)
-    cuts = [
+# For cells of 3 or 4 corners, sorted by height: how many are below, and the ends of the cut edges.
+_CUTS = {
+    3: [(1, [0, 0], [1, 2]), (2, [0, 1], [2, 2])],
+    4: [
         (1, [0, 0, 0], [1, 2, 3]),
         (2, [0, 0, 1], [2, 3, 3]),
         (2, [0, 1, 1], [2, 3, 2]),
         (3, [0, 1, 2], [3, 3, 3]),
-    ]
+    ],
+}
+
+
+def section(cells: Indices, height: Floats, data: Floats) -> Floats:
+    """Where the points' `height` is zero: triangles or segments, with `data` at their corners."""
+    below, cuts = (height[cells] < 0).sum(axis=1), _CUTS[cells.shape[1]]
+    ordered = np.take_along_axis(cells, height[cells].argsort(axis=1), axis=1)
     low = np.vstack([ordered[below == count][:, ends] for count, ends, _ in cuts])
     high = np.vstack([ordered[below == count][:, ends] for count, _, ends in cuts])
     share = height[low] / (height[low] - height[high])
     return data[low] + share[..., None] * (data[high] - data[low])
-
-
-def _cosines(normals: Floats, vectors: Floats) -> Floats:
-    return (normals * vectors).sum(axis=-1) / np.linalg.norm(vectors, axis=-1)
-
-
-def _faces_a_wall(points: Floats, nodes: Nodes) -> Mask:
-    """Boundary nodes that have a near neighbour in front of them, with the opposite normal."""
-    facing = np.zeros(len(points), dtype=bool)
-    rim = np.flatnonzero(nodes.on_boundary)
-    if len(rim) > 1:
-        near = rim[KDTree(points[rim]).query(points[rim], k=min(len(rim), 8))[1]]
-        normals = nodes.normals[rim, None]
-        opposed = (normals * nodes.normals[near]).sum(axis=2) < -0.9
-        ahead = (normals * (points[near] - points[rim, None])).sum(axis=2) > -1e-9
-        facing[rim] = (opposed & ahead).any(axis=1)
-    return facing

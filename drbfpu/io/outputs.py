@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def save(solution: Answer, path: str | os.PathLike[str]) -> None:
-    """Write a .csv, .h5, .vtu or .png file."""
+    """Write a .csv, .h5, .vtu, .png or .html file."""
     check_outputs([Path(path)])
     write_outputs(solution, [Path(path)])
 
@@ -40,7 +40,6 @@ def write_outputs(
     inputs: Sequence[Path] = (),
 ) -> None:
     """`samples` are points and values that CSV files hold in place of the nodes'."""
-    samples = samples or (solution.nodes.input_points, solution.columns())
     with ExitStack() as renames:
         job = _Job(solution, samples, renames, inputs)
         try:
@@ -89,7 +88,7 @@ class _Job:
     """The writers, which import their libraries only when they are used."""
 
     solution: Answer
-    samples: tuple[Floats, dict[str, Floats]]
+    samples: tuple[Floats, dict[str, Floats]] | None
     renames: ExitStack
     inputs: Sequence[Path]
 
@@ -99,8 +98,9 @@ class _Job:
         return self.renames.enter_context(replacing(path))
 
     def csv(self, path: Path) -> None:
+        samples = self.samples or (self.solution.nodes.input_points, self.solution.columns())
         with self.stage(path).open("w", encoding="utf-8", newline="") as stream:
-            write_table(stream, *self.samples)
+            write_table(stream, *samples)
 
     def hdf5(self, path: Path) -> None:
         from drbfpu.io.solution_file import write_solution
@@ -117,10 +117,16 @@ class _Job:
 
         write_png(self.stage(path), self.solution)
 
+    def html(self, path: Path) -> None:
+        from drbfpu.io.page import write_page
+
+        write_page(self.stage(path), self.solution)
+
 
 _WRITERS: dict[str, Callable[[_Job, Path], None]] = {
     ".csv": _Job.csv,
     ".h5": _Job.hdf5,
     ".vtu": _Job.vtu,
     ".png": _Job.png,
+    ".html": _Job.html,
 }

@@ -1,27 +1,23 @@
-"""Pictures of a solution."""
-
-from __future__ import annotations
+"""Pictures of a solution: what is drawn, and where."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, BinaryIO
 
 import numpy as np
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LightSource, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
-from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Floats
+from drbfpu.drivers.solution import Answer
 from drbfpu.errors import InputError
-from drbfpu.io.cells import display_cells, section, surface
+from drbfpu.io.cells import displacements, on_cells
+from drbfpu.io.views import Body, Quantity, Views, rounded
 
-if TYPE_CHECKING:
-    from drbfpu.drivers.solution import Answer
+_MOST_PANELS = {2: 9, 3: 4}
+_LARGEST_MOVE = 0.12  # as a share of the body's size
 
 
 def plot_solution(solution: Answer, ax: Any = None) -> Any:
-    """Draw into `ax` and return it; without one, into a new pyplot figure.
+    """Draw the first quantity into `ax` and return it; without one, all into a new pyplot figure.
 
     In 3D, 3D axes get the surface and plane axes the section at mid-height.
     """
@@ -31,91 +27,116 @@ def plot_solution(solution: Answer, ax: Any = None) -> Any:
         return _fill(plt.figure(layout="constrained"), solution)
     if ax.name == "3d" and solution.nodes.dim == 2:
         raise InputError("A 2D solution cannot be drawn on 3D axes. Give plane axes.")
-    picture = _Picture(solution)
-    if solution.nodes.dim == 2:
-        picture.plane(ax)
+    body, quantities = _quantities(solution)
+    views = Views(body, quantities[0])
+    if body.dim == 2:
+        views.plane(ax)
     elif ax.name == "3d":
-        picture.body(ax)
+        views.surface(ax)
     else:
-        picture.cut(ax, 2)
-    ax.figure.colorbar(picture.colours, ax=ax, label="u")
+        views.cut(ax, 2)
+    if quantities[0].title != quantities[0].label:
+        ax.set_title(f"{quantities[0].title}\n{ax.get_title()}".strip(), fontsize="medium")
+    views.bar(ax.figure, ax=ax)
     return ax
 
 
-def write_png(path: Path, solution: Answer) -> None:
+def write_png(target: Path | BinaryIO, solution: Answer) -> None:
     figure = Figure(layout="constrained")
     _fill(figure, solution)
-    figure.savefig(path, format="png", dpi=150, bbox_inches="tight")
+    figure.savefig(target, format="png", dpi=150, bbox_inches="tight")
+
+
+def _quantities(solution: Answer) -> tuple[Body, list[Quantity]]:
+    simplices, values = on_cells(solution)
+    body = Body(simplices, solution.about.get("axisymmetric", False))
+    values, vectors = values[body.owners], displacements(solution)
+    if solution.about.get("kind") == "elasticity":
+        return body, [_stress(solution, body, values[:, vectors[""]])]
+    quantities = []
+    for mode, own in vectors.items():
+        moves, lengths = values[:, own], np.linalg.norm(values[:, own], axis=1)
+        quantities.append(Quantity("", f"|u{mode}|", lengths, moves * _magnification(body, moves)))
+    quantities = quantities or [
+        Quantity(name, name, column) for name, column in zip(solution.names, values.T, strict=False)
+    ]
+    if eigenvalues := solution.eigenvalues:
+        imaginary = solution.statistics.get("eigenvalues_imaginary", [0] * len(eigenvalues))
+        for k, quantity in enumerate(quantities):
+            n = k * len(eigenvalues) // len(quantities)
+            value = f"{eigenvalues[n]:.6g}" + f" {imaginary[n]:+.6g}i" * bool(imaginary[n])
+            quantities[k] = quantity._replace(title=f"mode {n + 1}, eigenvalue {value}")
+    return body, quantities
+
+
+def _stress(solution: Answer, body: Body, moves: Floats) -> Quantity:
+    # Each site is moved a little into its largest cell, to get its own material's stress.
+    simplices, homes = body.simplices, np.empty(len(body.points), int)
+    order = simplices.volumes.argsort()
+    homes[body.cells[order].ravel()] = np.repeat(order, body.dim + 1)
+    inside = body.points + 1e-3 * (simplices.centres[homes] - body.points)
+    stress = solution.function.derived(inside, solution.time)["von_mises"]
+    # The peak at a corner grows with the nodes, and would leave the rest in one colour.
+    peaks = stress[body.cells].max(axis=1)
+    order = peaks.argsort()
+    shares = np.cumsum(simplices.volumes[order]) / simplices.volumes.sum()
+    ceiling = 1.5 * peaks[order[np.searchsorted(shares, 0.998)]]
+    factor = _magnification(body, moves)
+    title = f"von Mises stress, peak {stress.max():.3g}; displacements drawn × {factor:g}"
+    return Quantity(title, "von Mises stress", stress, factor * moves, ceiling or np.inf)
+
+
+def _magnification(body: Body, moves: Floats) -> float:
+    largest, size = np.linalg.norm(moves, axis=1).max(), np.ptp(body.points, axis=0).max()
+    return rounded(_LARGEST_MOVE * size / largest) if largest > 1e-200 * size else 1.0
 
 
 def _fill(figure: Figure, solution: Answer) -> Any:
-    picture = _Picture(solution)
-    if solution.nodes.dim == 2:
-        width, height = np.ptp(solution.nodes.points, axis=0)
-        figure.set_size_inches(7, float(np.clip(5.4 * height / width + 1, 2.5, 7)))
-        picture.plane(figure.add_subplot())
-    else:
-        figure.set_size_inches(10, 8)
-        figure.set_layout_engine("constrained", wspace=0.12)
-        picture.body(figure.add_subplot(2, 2, 1, projection="3d"))
-        for position, axis in enumerate((2, 1, 0), 2):
-            picture.cut(figure.add_subplot(2, 2, position), axis)
-    figure.colorbar(picture.colours, ax=figure.axes, label="u", shrink=0.85)
-    when = "" if solution.times is None else f" at t = {solution.times[-1]:g}"
-    figure.suptitle(f"u{when} on {len(solution.nodes):,} nodes")
+    body, quantities = _quantities(solution)
+    panels = [Views(body, quantity) for quantity in quantities[: _MOST_PANELS[body.dim]]]
+    first = (_planes if body.dim == 2 else _solids)(figure, panels)
+    what = panels[0].quantity.title
+    if len(quantities) > 1:
+        what = "modes" if solution.eigenvalues else ", ".join(p.quantity.title for p in panels)
+        what += f" (the first {len(panels)} of {len(quantities)})" * (len(quantities) > len(panels))
+    when = "" if solution.time is None else f" at t = {solution.time:g}"
+    where = f"on {len(solution.nodes):,} nodes" + ", axisymmetric" * (len(body.axes) == 2)
+    where += "; red lines part the materials" * bool(len(body.interfaces))
+    figure.suptitle(what + when + ("\n" if len(what + when + where) > 50 else " ") + where)
+    return first
+
+
+def _planes(figure: Figure, panels: list[Views]) -> Any:
+    count, (width, height) = len(panels), panels[0].sizes
+    most = 1 if width > 2.5 * height else 2 if count == 4 or width > 1.5 * height else 3
+    columns = min(count, most)
+    rows, side = -(-count // columns), 5.4 if columns == 1 else 3.0
+    width, height = side * panels[0].sizes / max(width, height)
+    figure.set_size_inches(max(columns * (width + 1.7), 5.5), rows * (height + 0.9) + 0.5)
+    figure.set_layout_engine("constrained", wspace=0.08)
+    for position, views in enumerate(panels, 1):
+        ax = figure.add_subplot(rows, columns, position)
+        views.plane(ax)
+        # An inset keeps the bar as tall as the drawing, whatever its shape.
+        views.bar(figure, cax=ax.inset_axes((1 + 0.12 / width, 0, 0.15 / width, 1)))
+        if count > 1:
+            ax.set_title(views.quantity.title, fontsize="medium")
     return figure.axes[0]
 
 
-class _Picture:
-    """Views of one solution, on one colour scale."""
-
-    def __init__(self, solution: Answer) -> None:
-        self.points, self.values = solution.nodes.points, solution.values
-        self.cells = display_cells(solution.nodes)
-        low, high = float(self.values.min()), float(self.values.max())
-        # Without a least range, a constant would be drawn as its rounding errors.
-        size = max(abs(low), abs(high))
-        margin = 0 if high - low > 1e-8 * size else 0.1 * size or 1
-        self.colours = ScalarMappable(Normalize(low - margin, high + margin), "viridis")
-        self.levels = np.array(MaxNLocator(12).tick_values(low - margin, high + margin))
-        self.shades = np.linspace(low - margin, high + margin, 96)
-        self.varies = margin == 0
-
-    def plane(self, ax: Any) -> None:
-        self._paint(ax, self.points, self.cells, self.values, "xy")
-        if self.varies:
-            x, y = self.points.T
-            levels = self.levels[1:-1]
-            ax.tricontour(x, y, self.cells, self.values, levels, colors="white", linewidths=0.4)
-
-    def cut(self, ax: Any, axis: int) -> None:
-        along, others = self.points[:, axis], [k for k in range(3) if k != axis]
-        middle = (along.min() + along.max()) / 2
-        data = np.column_stack([self.points[:, others], self.values])
-        corners = section(self.cells, along - middle, data).reshape(-1, 3)
-        if len(corners):
-            triangles = np.arange(len(corners)).reshape(-1, 3)
-            self._paint(ax, corners[:, :2], triangles, corners[:, 2], ["xyz"[k] for k in others])
-        shown = 0 if abs(middle) < 1e-3 * np.ptp(along) else middle
-        ax.set_title(f"section {'xyz'[axis]} = {shown:.4g}")
-
-    def body(self, ax: Any) -> None:
-        faces = surface(self.cells)
-        corners = self.points[faces]
-        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        light = abs(normals @ LightSource(150, 55).direction) / np.linalg.norm(normals, axis=1)
-        colours = self.colours.to_rgba(self.values[faces].mean(axis=1))
-        colours[:, :3] *= 0.7 + 0.3 * light[:, None]
-        ax.add_collection3d(Poly3DCollection(corners, facecolors=colours, antialiased=False))
-        low, high = self.points.min(axis=0), self.points.max(axis=0)
-        for name, limits in zip("xyz", zip(low, high, strict=True), strict=True):
-            ax.set(**{f"{name}lim": limits, f"{name}label": name})
-            getattr(ax, f"{name}axis").set_major_locator(MaxNLocator(3))
-        ax.set_box_aspect(high - low, zoom=0.85)
-        ax.set_title("surface")
-
-    def _paint(self, ax: Any, points: Floats, cells: Indices, values: Floats, names: Any) -> None:
-        colours = {"norm": self.colours.norm, "cmap": self.colours.cmap}
-        # Fine contours, because Gouraud shading leaves streaks on thin triangles.
-        ax.tricontourf(*points.T, cells, values, self.shades, extend="both", **colours)
-        ax.set(xlabel=names[0], ylabel=names[1], aspect="equal")
+def _solids(figure: Figure, panels: list[Views]) -> Any:
+    """The surface and three sections: in a square, or in a row for each of several quantities."""
+    single = len(panels) == 1
+    figure.set_size_inches(*((10, 8) if single else (14, 3.2 * len(panels) + 0.4)))
+    figure.set_layout_engine("constrained", wspace=0.12 if single else 0.05)
+    grid = (2, 2) if single else (len(panels), 4)
+    for row, views in enumerate(panels):
+        own = [figure.add_subplot(*grid, 4 * row + 1, projection="3d")]
+        views.surface(own[0])
+        for position, axis in enumerate((2, 1, 0), 4 * row + 2):
+            own.append(figure.add_subplot(*grid, position))
+            views.cut(own[-1], axis)
+        views.bar(figure, ax=own, shrink=0.85)
+        if not single:
+            own[0].set_title(views.quantity.title)
+    return figure.axes[0]

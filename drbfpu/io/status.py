@@ -18,10 +18,26 @@ class Status:
         self._start = monotonic()
         self._state = ("starting", 0, 0)
         self._drawn = 0
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._held: list[str] | None = []  # milestones, until the run has proved long
+        self.warnings: list[str] = []
 
     def update(self, phase: str, done: int = 0, total: int = 0) -> None:
         self._state = (f"{phase} done", 0, 0) if 0 < total <= done else (phase, done, total)
+
+    def announce(self, text: str) -> None:
+        """A milestone gets a line that stays."""
+        line = f"[{monotonic() - self._start:4.0f} s] {text}"
+        with self._lock:
+            if self._held is None:
+                self.say(line)
+            else:
+                self._held.append(line)
+
+    def warn(self, message: object, *_: object, **__: object) -> None:
+        if (text := " ".join(str(message).split())) not in self.warnings:
+            self.warnings.append(text)
+            self.say(f"warning: {text}")
 
     def say(self, message: str) -> None:
         with self._lock:
@@ -36,9 +52,7 @@ class Status:
         thread.start()
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: self.say(  # type: ignore[misc]
-                    "warning: " + " ".join(str(message).split())
-                )
+                warnings.showwarning = self.warn
                 yield
         finally:
             stop.set()
@@ -48,6 +62,10 @@ class Status:
     def _watch(self, stop: threading.Event) -> None:
         logged_phase, logged_at, pause = "", 0.0, QUIET_SECONDS
         while not stop.wait(pause):
+            with self._lock:
+                for line in self._held or ():
+                    self.say(line)
+                self._held = None
             (phase, done, total), elapsed = self._state, monotonic() - self._start
             line = f"[{elapsed:4.0f} s] {phase}" + (f" {100 * done // total} %" if total else "")
             if sys.stderr.isatty():
