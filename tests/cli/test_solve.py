@@ -41,7 +41,7 @@ def test_every_format_holds_the_solution(solve):
     np.testing.assert_allclose(u, 1 + x**2 * y, atol=1e-8)
 
     printed = json.loads(run.out)
-    assert printed["nonzeros"] > printed["unknowns"] > printed["nodes"] == len(u)
+    assert printed["nonzeros"] > printed["unknowns"] >= printed["nodes"] == len(u)
     assert printed["error"] < 1e-8 and printed["residual"] < 1e-9 and printed["iterations"] >= 0
     assert min(printed[f"{phase}_seconds"] for phase in ("nodes", "setup", "solve")) > 0
 

@@ -133,7 +133,8 @@ def test_collocation_is_interpolated_to_added_points(tmp_path):
     nodes = generate_nodes(Box((0, 0), (1, 1)), count=200)
     keep = abs(nodes.points - 0.5).min(axis=1) < 0.499
     # The domain's corners are no nodes, so the cells must add them.
-    cut = drbfpu.Nodes(nodes.points[keep], nodes.normals[keep], domain=nodes.domain)
+    cut = drbfpu.Nodes(nodes.points[keep], nodes.normals[keep])
+    cut.domain = nodes.domain
     time = drbfpu.Time(end=1, step=0.5)
     problem = drbfpu.Problem(cut, exact="t + x*y", boundary=[drbfpu.Dirichlet("exact")], time=time)
     vtu(problem.solve(drbfpu.Method(recipe="robust")), tmp_path)
