@@ -323,7 +323,7 @@ verification:
       file: benchmarks/cook.yaml
       topic: Elasticity and modes
       title: Cook's membrane
-      source: Cook's membrane
+      source: Cook's test, at the middle of the loaded side
       within: 1e-3
       range: 25
       uncertainty: 1e-6
@@ -334,7 +334,7 @@ verification:
       file: benchmarks/membrane.yaml
       topic: Elasticity and modes
       title: "NAFEMS LE1: the elliptic membrane"
-      source: NAFEMS test LE1
+      source: NAFEMS test LE1. It checks a stress, and the estimate is of the displacement
       within: 3e-3
       range: 92.66
       references: computed with NGSolve

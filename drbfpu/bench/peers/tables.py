@@ -78,6 +78,7 @@ def ruling(claim: Claim) -> Ruling:
         claim.goal,
         "" if claim.measured is None else claim.shown,
         claim.verdict,
+        rule=f"The {claim.quantity} is {claim.goal}. A bound that does not settle it is undecided.",
         caveat=claim.detail,
     )
 

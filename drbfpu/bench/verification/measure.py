@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from textwrap import shorten
 from time import perf_counter
 
 from numba.core.event import install_timer
@@ -86,7 +87,8 @@ def _attempt(
     except Exception as error:  # a failure is a result of the run
         traceback.print_exc()
         kind = "" if isinstance(error, InputError | NumericalError) else f"{type(error).__name__}: "
-        return Outcome(method=method, status="failed", reason=f"{kind}{error}"), None
+        reason = shorten(f"{kind}{error}", 400)  # the log has all of it
+        return Outcome(method=method, status="failed", reason=reason), None
     return outcome, replace(answer, system=None)
 
 

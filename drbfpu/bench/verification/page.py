@@ -24,6 +24,7 @@ _READING = (
     "The time is that of one run, from the shape to the solution and its estimate, with all rounds "
     "of refinement and without compiling.",
 )
+_TABLES = (tables.methods_table, tables.values_table, tables.warnings_table)
 
 
 def _section(record: Record, path: Path, folder: Path) -> Section:
@@ -46,13 +47,10 @@ def _section(record: Record, path: Path, folder: Path) -> Section:
         warnings=[
             f"{method_label(outcome.method)}: {text}"
             for outcome in record.outcomes
-            for text in (*faults(outcome, benchmark), *outcome.warnings)
+            for text in faults(outcome, benchmark)
         ],
         pictures=pictures,
-        tables=[
-            tables.methods_table(record),
-            *[tables.values_table(record)] * bool(benchmark.values),
-        ],
+        tables=[table for make in _TABLES if (table := make(record)).rows],
     )
 
 
@@ -84,7 +82,10 @@ def write_report(paths: list[Path], folder: Path) -> None:
             Section(
                 "summary",
                 "Summary",
-                notes=[f"The numbers are those of {first}; each section has every method's."],
+                notes=[
+                    f"One value of each benchmark, by {first}. Errors are against the finer "
+                    "reference. Each section has all values, all methods and the sources."
+                ],
                 tables=[tables.summary(records)],
             )
         ],

@@ -45,6 +45,8 @@ def draw(record: Record, solution: Path, table: pd.DataFrame, folder: Path) -> P
         left.grid(False)
         plot_solution(answer, left)
         _nodes(right, answer)
+        for drawing in left.collections:  # as vectors, each would take most of a megabyte
+            drawing.set_rasterized(True)
         style.save_figure(figure, table, folder, record.name)
     nodes = "its nodes on the surface" if solid else "its nodes"
     caption = f"The solution by {style.method_label(record.pictured or '')}, and {nodes}."

@@ -20,7 +20,7 @@ def _shown(value: float | None) -> str:
 def _costs(outcome: Outcome) -> list[str]:
     if outcome.seconds is None:
         return [_NONE] * len(_COSTS)
-    error = _shown(true_error(outcome)) + " (not what is estimated)" * (not outcome.estimated)
+    error = _shown(true_error(outcome)) + " (not estimated)" * (not outcome.estimated)
     return [error, _shown(outcome.estimate), f"{outcome.nodes:,}", f"{outcome.seconds:.2f} s"]
 
 
@@ -38,17 +38,17 @@ def summary(records: list[Record]) -> Table:
     for record in records:
         first, values = record.outcomes[0], record.benchmark.values
         if record.benchmark.exact:
-            known, ours = "closed form", _NONE
+            known = [_NONE, "closed form", _NONE]
         else:  # the last published value, or else the first reference
             index = max((i for i, value in enumerate(values) if value.published), default=0)
-            known = values[index].published or f"{values[index].reference:.7g} (reference)"
-            ours = _ours(first, index)
+            value = values[index]
+            known = [value.published or _NONE, f"{value.reference:.7g}", _ours(first, index)]
         missed = [method_label(o.method) for o in record.outcomes if verdict(o, record) != "met"]
         word = "missed" if missed else "met"
         who = ", ".join(missed) if 0 < len(missed) < len(record.outcomes) else "all"
         judged = f"{look(word).sign} {word} by {who}"
-        rows.append([record.benchmark.title, judged, known, ours, *_costs(first)])
-    return Table("", ("benchmark", "verdict", "published", "ours", *_COSTS), rows)
+        rows.append([record.benchmark.title, judged, *known, *_costs(first)])
+    return Table("", ("benchmark", "verdict", "published", "reference", "ours", *_COSTS), rows)
 
 
 def methods_table(record: Record) -> Table:
@@ -80,6 +80,12 @@ def values_table(record: Record) -> Table:
     ]
     methods = [method_label(outcome.method) for outcome in record.outcomes]
     return Table("", ("value", *["published"] * published, "reference", *methods), rows)
+
+
+def warnings_table(record: Record) -> Table:
+    """What a user would have been told."""
+    rows = [[method_label(o.method), text] for o in record.outcomes for text in o.warnings]
+    return Table("The solver's warnings", ("method", "warning"), rows, folded=True)
 
 
 def results_table(records: list[Record]) -> pd.DataFrame:

@@ -18,13 +18,13 @@ def prepare(problem: Poisson, size: int, settings: Settings) -> Nodes:
 
 
 def solve(problem: Poisson, nodes: Nodes, settings: Settings, solver: str) -> Answer:
-    options = dict(settings)
+    options: Settings = {"recipe": "robust", **settings}
     stopping = {"tolerance": options.pop("tolerance")} if "tolerance" in options else {}
     conditions: list = [Dirichlet(problem.exact, where=problem.dirichlet_part)]
     if problem.dirichlet_part:
         conditions.append(Neumann(problem.flux))
     solution = Problem(nodes, boundary=conditions, source=problem.source, estimate=False).solve(
-        Method(**{"recipe": "robust"} | options), Solver(solver, **stopping)
+        Method(**options), Solver(solver, **stopping)
     )
     assert solution.system is not None
     phases = {f"setup: {name}": time for name, time in solution.system.seconds.items()}
