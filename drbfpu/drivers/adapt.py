@@ -24,7 +24,7 @@ from drbfpu.schemes.interface import Scheme
 from drbfpu.schemes.weak.scheme import Weak
 
 MOST_ROUNDS, MOST_NODES = 20, {2: 1_000_000, 3: 400_000}
-_AIM = 0.4  # of the accuracy
+_AIM = 0.3  # of the accuracy
 _FINEST = {2: 1e-9, 3: 1e-4}  # spacing, as a share of the domain's size
 _HIGHEST_DEGREE = {2: 8, 3: 6}
 # The order of the error at a corner, and the most that a round may refine there, and elsewhere.
@@ -45,6 +45,7 @@ def refine_until_accurate(
     free_degree = method.degree is None and method.neighbours is None and method.leaf is None
     if free_degree and accuracy < 1e-6:
         method = method.but(degree=6)
+    aim = _AIM * accuracy
     while True:
         # Only the last round's warnings are about the answer.
         with warnings.catch_warnings(record=True) as caught:
@@ -61,11 +62,13 @@ def refine_until_accurate(
             raise _unreached(problem, found, rounds, obstacle)
         assert isinstance(latest.scheme, Weak) and problem.nodes.domain is not None
         announce(f"round {len(rounds)}: {len(problem.nodes):,} nodes, estimate {found.value:.1e}")
-        spacing, count, smooth = _plan(latest.scheme, found, _AIM * accuracy)
+        # New nodes have new errors by chance, so after a near miss aim lower.
+        aim *= 0.6 if len(rounds) > 1 and found.value < 4 * accuracy else 1
+        spacing, count, smooth = _plan(latest.scheme, found, aim)
         if smooth and free_degree and degree < _HIGHEST_DEGREE[problem.dim]:
             method = method.but(degree=degree + 2)
             # Two degrees gain about a digit on the same nodes.
-            spacing, count, _ = _plan(latest.scheme, found, 8 * _AIM * accuracy, degree + 2)
+            spacing, count, _ = _plan(latest.scheme, found, 4 * aim, degree + 2)
         settings = method.but(recipe="weak").resolved(problem.dim)
         needed = estimate_bytes(round(count), problem.dim, settings, len(problem.unknowns))
         if count > MOST_NODES[problem.dim] or needed > 0.8 * usable_memory():
@@ -126,6 +129,7 @@ def _plan(
     # An error that travels is the sum of many local ones, and they must all shrink.
     excess = found.local * (found.value / max(found.local.max(), 1e-300)) / aim + 1e-300
     nearby = np.maximum.reduceat(excess[graph.items], graph.starts[:-1])
+    nearby = np.where(nearby > 1, nearby, np.minimum(20 * nearby, 1))  # coarsen with a margin
     factors = np.clip(nearby ** (-1 / ((degree or scheme.settings.degree) + 0.5)), _STEP[dim], 1.6)
     corners = _corners(scheme) & (excess > 1) & (excess > 0.3 * nearby)
     corners &= excess > 3 * _far(graph, excess)

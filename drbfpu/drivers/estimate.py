@@ -8,7 +8,7 @@ from drbfpu.arrays import Floats
 from drbfpu.drivers.drift import ranges
 from drbfpu.drivers.result import Result
 from drbfpu.model.placement import BLIND_SPOT, distance_to
-from drbfpu.schemes.weak.indicators import indicators
+from drbfpu.schemes.weak.indicators import indicators, phase_load
 from drbfpu.schemes.weak.scheme import Weak
 
 # The true error is up to about this many times each part of the estimate.
@@ -45,7 +45,11 @@ def estimate(scheme: Weak, result: Result) -> Estimate:
     else:
         assert result.inverse is not None
         local, load = indicators(scheme, result.state)
-        travelled = result.inverse.roughly(load, 1e-3 if any(scheme.stiffness.feedback()) else 3e-2)
+        waves = any(scheme.stiffness.feedback())
+        travelled = np.abs(result.inverse.roughly(load, 1e-3 if waves else 1e-1))
+        if waves:
+            shifted = result.inverse.roughly(phase_load(scheme, result.state), 1e-3)
+            travelled = np.maximum(travelled, np.abs(shifted))
     seen = distance_to(problem.foci, points) >= BLIND_SPOT * np.ptp(points, axis=0).max()
     values = result.values.reshape(len(points), -1)[seen]
     spans = ranges(problem, values if result.bounds is None or not seen.all() else result.bounds)

@@ -5,33 +5,32 @@ ends. What the hats see of those errors, and of a finer quadrature, is the load 
 nodes themselves, which carries pollution from corners, along waves and with the flow.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from drbfpu.arrays import Floats
 from drbfpu.formula.algebra import subtract
 from drbfpu.formula.program import Program
 from drbfpu.formula.tree import Node
+from drbfpu.methods.approximant import Approximant
+from drbfpu.methods.settings import MAX_DEGREE
 from drbfpu.model.conditions import is_array
+from drbfpu.model.method import Method
 from drbfpu.model.placement import BLIND_SPOT, distance_to
 from drbfpu.schemes.interface import Indicators, State
 from drbfpu.schemes.weak.integrand import values_at
 from drbfpu.schemes.weak.scheme import Weak
 
-_FINER = 2  # degrees more than the solve's own quadrature
-_CELLS_AT_ONCE = 40_000
+_FINER = 1  # degree more than the solve's own quadrature
 
 
 def indicators(scheme: Weak, state: State, rate: float = 0.0) -> Indicators:
     """`rate` is the inverse of the time in which errors have built up."""
     space, edges, count = scheme.space, scheme.edges, len(scheme.problem.unknowns)
     hats, bubbles = np.zeros(scheme.fixed.shape), np.zeros((len(edges), scheme.width))
-    for region, pieces in scheme.pieces.items():
-        for start in range(0, len(pieces.parents), _CELLS_AT_ONCE):
-            samples = space.inside(pieces.take(slice(start, start + _CELLS_AT_ONCE)), _FINER)
-            scheme.test(scheme.integrands[region], samples, state, hats, bubbles)
-    for integrand, samples in scheme.integrals:
-        if samples.means is None:
-            scheme.test(integrand, samples, state, hats, bubbles)
+    for integrand, samples in scheme.tested(_FINER):
+        scheme.test(integrand, samples, state, hats, bubbles)
     scheme.test_point_sources(state.time, hats, bubbles)
 
     stiffness = scheme.stiffness.bubble_stiffness()
@@ -94,3 +93,18 @@ def _unresolved(scheme: Weak, stiffness: Floats) -> Floats:
             (amounts[cells] / np.where(own > 0, own, np.inf))[:, None],
         )
     return local
+
+
+def phase_load(scheme: Weak, state: State) -> Floats:
+    """Minus the residual with patches of a higher degree.
+
+    Near a resonance, the error is a slight shift of an eigenvalue, amplified. Bubbles give only
+    the size of that shift's local parts, and this gives their sum.
+    """
+    settings, space = scheme.settings, scheme.space
+    higher = Method(recipe="weak", degree=min(settings.degree + 2, MAX_DEGREE)).resolved(space.dim)
+    approximant, hats = Approximant(space.simplices, higher), np.zeros(scheme.fixed.shape)
+    for integrand, samples in scheme.tested(_FINER):
+        scheme.test(integrand, replace(samples, approximant=approximant), state, hats)
+    scheme.test_point_sources(state.time, hats)
+    return np.where(scheme.fixed, 0, -hats).ravel()

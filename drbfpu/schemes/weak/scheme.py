@@ -1,6 +1,6 @@
 """The weak form of a problem: ∫ F·∇φ + S φ = ∮ n·F φ for the hat φ of each node."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from time import perf_counter
 from typing import Any
 
@@ -34,6 +34,7 @@ from drbfpu.schemes.weak.soundness import require_capacity, require_moduli, sign
 from drbfpu.schemes.weak.space import Samples, Space
 from drbfpu.schemes.weak.stabilisation import volume_integrand
 
+_CELLS_AT_ONCE = 20_000
 _NO_BUBBLES = np.empty((0, 1))
 
 
@@ -190,6 +191,14 @@ class Weak:
                 hats,
                 bubbles,
             )
+
+    def tested(self, finer: int) -> Iterator[tuple[Integrand, Samples]]:
+        """The integrals with a finer rule in the cells, a few at a time."""
+        for region, pieces in self.pieces.items():
+            for start in range(0, len(pieces.parents), _CELLS_AT_ONCE):
+                some = pieces.take(slice(start, start + _CELLS_AT_ONCE))
+                yield self.integrands[region], self.space.inside(some, finer)
+        yield from (integral for integral in self.integrals if integral[1].means is None)
 
     def test_point_sources(
         self, time: float | None, hats: Floats, bubbles: Floats = _NO_BUBBLES
