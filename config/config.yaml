@@ -36,8 +36,15 @@ definitions:
        count: [400, 700], measure: [error, spectrum]}
     - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], overtesting: 2, degree: 4,
        count: [400, 700], measure: [error, spectrum]}
+    - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], recipe: weak, weights: null, degree: 4,
+       measure: error}
+    - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], recipe: weak, weights: null, degree: 4,
+       count: 700, measure: spectrum}
+    - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], recipe: weak, weights: null, degree: 4,
+       count: [400, 700], measure: [error, spectrum]}
     - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, variant: [null, ghosts],
        weights: hybrid}
+    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, recipe: weak, weights: null}
   fig1:
     - {domain: ball, count: 7241, degree: 3, measure: geometry}
     - {domain: bumpy-ball, count: 10078, degree: 3, measure: geometry}

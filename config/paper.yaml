@@ -43,8 +43,17 @@ definitions:
        count: [700, 1300], measure: spectrum}
     - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], overtesting: 2, degree: 4,
        count: [700, 1300], measure: spectrum}
+    - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], recipe: weak, weights: null, degree: 4,
+       count: [700, 1400, 2705, 5300], seed: [0, 1, 2]}
+    - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], recipe: weak, weights: null, degree: 4,
+       count: [700, 1300, 2400]}
+    - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], recipe: weak, weights: null, degree: 4,
+       count: [700, 1400], seed: [0, 1, 2], measure: spectrum}
+    - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], recipe: weak, weights: null, degree: 4,
+       count: [700, 1300], measure: spectrum}
     - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, variant: [null, ghosts],
        weights: hybrid}
+    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, recipe: weak, weights: null}
   fig1:
     - {domain: ball, count: 7241, degree: 3, measure: geometry}
     - {domain: bumpy-ball, count: 10078, degree: 3, measure: geometry}
