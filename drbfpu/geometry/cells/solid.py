@@ -107,7 +107,9 @@ def _require_volume(facets: Facets, domain: Domain) -> None:
     # The cone over each flat facet, and the bulge above it.
     volume = float(dots(np.cross(b - a, c - a), ab + bc + ac - 2 * (a + b + c) / 3).sum() / 6)
     # The volume of a combination comes from two million samples of its box, at most.
-    doubt = 0.02 + 4 * np.sqrt(np.ptp(domain.bounds, axis=0).prod() / domain.volume / 2e6)
+    doubt = (
+        0.02 + 2 / len(a) + 4 * np.sqrt(np.ptp(domain.bounds, axis=0).prod() / domain.volume / 2e6)
+    )
     if abs(volume / domain.volume - 1) > doubt:
         raise InputError(
             f"The nodes fill a volume of {volume:.4g}, but the shape has {domain.volume:.4g}. "

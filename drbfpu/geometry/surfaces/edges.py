@@ -1,7 +1,7 @@
 """Nodes on the corners and edges of a solid."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
@@ -45,13 +45,8 @@ def edge_nodes(edges: list[Edge], spacing: Spacing, tolerance: float, on_face: O
     onward = _onward(edges, joints, at_ends)
     corners, numbers = np.unique(joints[onward < 0], return_inverse=True)
     points = list(ends[corners])
-    arriving: list[list[tuple[_Record, Floats]]] = [[] for _ in corners]
-    for end, node in zip(np.flatnonzero(onward < 0), numbers, strict=True):
-        edge = edges[end // 2]
-        near = abs(end % 2 - min(0.5, at_ends[end] / 4 / edge.curve.length))
-        along = unit(edge.curve.at(np.array([near]))[0] - ends[end])
-        arriving[node] += [(record, along) for record in _records(edge, ENDS[[end % 2]], node)]
-    records = [record for group in arriving for record in _corner_records(group)]
+    tips = np.flatnonzero(onward < 0)[np.argsort(numbers, kind="stable")]
+    records = _corner_records(edges, tips, np.sort(numbers), at_ends) if len(tips) else []
     for run, closed in _with_room(list(_runs(edges, onward)), spacing):
         chain = Chain([edge.curve for edge in run])
         positions = chain.divide(spacing)[0 if closed else 1 : -1]
@@ -78,6 +73,8 @@ def _with_room(
     lone = [
         i for i, (run, _) in enumerate(runs) if len(run) == 1 and isinstance(run[0].curve, Segment)
     ]
+    if not lone:
+        return runs
     start, stop = (
         np.array([runs[i][0][0].curve.ends for i in lone]).reshape(-1, 2, 1, 3).swapaxes(0, 1)
     )
@@ -97,7 +94,7 @@ def smooth_runs(edges: list[Edge], tolerance: float) -> list[tuple[list[Edge], b
 
 def _onward(edges: list[Edge], joints: Indices, spacing: Floats) -> Indices:
     """For each end of an edge, the end that continues it, or -1 at a corner."""
-    leaving = np.concatenate([unit(e.curve.velocity(ENDS)) * [[1], [-1]] for e in edges])
+    leaving = (unit(np.array([e.curve.velocity(ENDS) for e in edges])) * [[1], [-1]]).reshape(-1, 3)
     lengths = np.repeat([edge.curve.length for edge in edges], 2)
     names = [sorted(face.part for face in edge.faces) for edge in edges]
     paired = np.flatnonzero(np.bincount(joints)[joints] == 2)
@@ -134,21 +131,44 @@ def _records(edge: Edge, t: Floats, first: int) -> list[_Record]:
     return records
 
 
-def _corner_records(arriving: list[tuple[_Record, Floats]]) -> Iterator[_Record]:
-    """One record for each face, from its records on the edges that lead away from a corner."""
-    while arriving:
-        first, along = arriving[0]
-        same = [
-            other.face.part == first.face.part and norms(other.normal - first.normal) < 1e-4
-            for other, _ in arriving
+def _corner_records(
+    edges: list[Edge], tips: Indices, corners: Indices, spacing: Floats
+) -> list[_Record]:
+    """One record for each face at a corner, from the ends of edges there, sorted by corner."""
+    held = [edges[tip // 2] for tip in tips]
+    ends = np.array([edge.curve.ends for edge in held])
+    points, tangents = ends[np.arange(len(tips)), tips % 2], ends[:, 1] - ends[:, 0]
+    chords = tangents * (1 - 2 * (tips[:, None] % 2))
+    for i, (edge, tip) in enumerate(zip(held, tips, strict=True)):
+        if not isinstance(edge.curve, Segment):
+            # Chords, unlike tangents, leave room at a cusp.
+            near = abs(tip % 2 - min(0.5, spacing[tip] / 4 / edge.curve.length))
+            chords[i] = edge.curve.at(np.array([near]))[0] - points[i]
+            tangents[i] = edge.curve.velocity(ENDS)[tip % 2]
+    faces = [face for edge in held for face in edge.faces]
+    rows = np.repeat(np.arange(len(tips)), [len(edge.faces) for edge in held])
+    normals = np.array(
+        [
+            f.project(points[[i]])[1][0] if f.curved else f.vector
+            for f, i in zip(faces, rows, strict=True)
         ]
-        own = list(compress(arriving, same))
-        arriving = [entry for entry, taken in zip(arriving, same, strict=True) if not taken]
-        # Halfway to the next edge of this face. Chords, unlike tangents, leave room at a cusp.
-        across = unit(first.inward - (first.inward @ along) * along)
-        angles = [np.arctan2(to @ across, to @ along) % (2 * np.pi) for _, to in own[1:]]
-        half = min((angle for angle in angles if angle > 1e-9), default=1.0) / 2
-        yield replace(first, inward=np.cos(half) * along + np.sin(half) * across)
+    )
+    nodes, along, parts = corners[rows], unit(chords)[rows], np.array([f.part for f in faces])
+    inward = np.array([[f.side] for f in faces]) * np.cross(normals, unit(tangents)[rows])
+    across = unit(inward - np.einsum("ij,ij->i", inward, along)[:, None] * along)
+    leaders = np.arange(len(faces))
+    for lag in range(1, np.bincount(nodes).max()):
+        same = (nodes[lag:] == nodes[:-lag]) & (parts[lag:] == parts[:-lag])
+        later = lag + np.flatnonzero(same & (norms(normals[lag:] - normals[:-lag]) < 1e-4))
+        leaders[later] = later - lag
+    # Each face's first record leads halfway to the next edge of that face.
+    sines, cosines = (np.einsum("ij,ij->i", along, axis[leaders]) for axis in (across, along))
+    angles, least = np.arctan2(sines, cosines) % (2 * np.pi), np.full(len(faces), np.inf)
+    first = leaders == np.arange(len(faces))
+    np.minimum.at(least, leaders, np.where(first | (angles <= 1e-9), np.inf, angles))
+    half = np.where(np.isinf(least), 1.0, least)[:, None] / 2
+    inward = np.cos(half) * along + np.sin(half) * across
+    return [_Record(nodes[i], faces[i], normals[i], inward[i]) for i in np.flatnonzero(first)]
 
 
 def _probes(records: list[_Record], points: Floats, spacing: Floats, on_face: OnFace) -> Floats:

@@ -75,9 +75,15 @@ class Prism(Shell):
 
     def _on_wall(self, wall: Wall, spacing: Spacing, limit: float) -> Candidates:
         ticks = np.linspace(0, 1, 2 + int(wall.curve.sweep / 0.6))
+        # Halving the long strips of a wire would make far more triangles than it has nodes.
+        slender = np.ptp(self._frame.heights) / limit if wall.curve.sweep else 0
+        levels = np.linspace(
+            *self._frame.heights, 2 + (min(int(slender), 2000) if slender > 16 else 0)
+        )
         strips = [
-            _rectangle(np.column_stack([ticks[i : i + 2], self._frame.heights]))
+            _rectangle(np.column_stack([ticks[i : i + 2], levels[j : j + 2]]))
             for i in range(len(ticks) - 1)
+            for j in range(len(levels) - 1)
         ]
 
         def onto(places: Floats) -> tuple[Floats, Floats]:
