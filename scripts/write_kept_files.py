@@ -7,7 +7,6 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from drbfpu import Method, Solver
 from drbfpu.bench.batching import make_plan
 from drbfpu.bench.config import check_config
 from drbfpu.bench.job import run_stage
@@ -26,6 +25,32 @@ nodes: {count: 60, kind: halton}
 source: 4
 boundary: [{where: y > 0, neumann: -2}, {dirichlet: 0}]
 """
+BAR = """
+domain: {box: {min: [0, 0], max: [2, 1]}}
+nodes: {count: 60}
+method: {degree: 2}
+"""
+SOLUTIONS = {
+    "saved-solution": PROBLEM,
+    # u = t + x y
+    "saved-collocation": BAR.replace("degree: 2", "degree: 2, recipe: robust")
+    + """
+source: 1
+time: {end: 1, step: 0.5, initial: x*y}
+boundary: [{dirichlet: t + x*y}]
+""",
+    # sxx = 3 in both materials
+    "saved-elasticity": BAR
+    + """
+constants: {E: 1}
+materials: [{region: {box: {min: [1, -1], max: [3, 2]}}, constants: {E: 3}}]
+elasticity: {young: E, poisson: 0, plane: stress}
+boundary:
+  - {where: x == 0, dirichlet: {ux: 0, uy: 0}}
+  - {where: x == 2, traction: [3, 0]}
+  - {traction: [0, 0]}
+""",
+}
 
 
 def write(scratch: Path) -> None:
@@ -49,9 +74,10 @@ def write(scratch: Path) -> None:
     for kind in (*STAGES, "matrices"):
         file = plan.finest("bowl") if kind == "finest" else square.path(kind)
         shutil.copyfile(file, KEPT / f"{kind}.h5")
-    save(
-        solve(read_problem_file(problem).problem(), Method(), Solver()), KEPT / "saved-solution.h5"
-    )
+    for name, text in SOLUTIONS.items():
+        problem.write_text(text)
+        stated = read_problem_file(problem)
+        save(solve(stated.problem(), stated.method, stated.solver), KEPT / f"{name}.h5")
 
 
 if __name__ == "__main__":

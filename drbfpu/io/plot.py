@@ -101,7 +101,7 @@ def _fill(figure: Figure, solution: Answer) -> Any:
         what += f" (the first {len(panels)} of {len(quantities)})" * (len(quantities) > len(panels))
     when = "" if solution.time is None else f" at t = {solution.time:g}"
     where = f"on {len(solution.nodes):,} nodes" + ", axisymmetric" * (len(body.axes) == 2)
-    where += "; red lines part the materials" * bool(len(body.interfaces))
+    where += "; interfaces in red" * bool(len(body.interfaces))
     figure.suptitle(what + when + ("\n" if len(what + when + where) > 50 else " ") + where)
     return first
 
@@ -128,7 +128,7 @@ def _solids(figure: Figure, panels: list[Views]) -> Any:
     """The surface and three sections: in a square, or in a row for each of several quantities."""
     single = len(panels) == 1
     figure.set_size_inches(*((10, 8) if single else (14, 3.2 * len(panels) + 0.4)))
-    figure.set_layout_engine("constrained", wspace=0.12 if single else 0.05)
+    figure.set_layout_engine("constrained", wspace=0.12)
     grid = (2, 2) if single else (len(panels), 4)
     for row, views in enumerate(panels):
         own = [figure.add_subplot(*grid, 4 * row + 1, projection="3d")]
@@ -138,5 +138,5 @@ def _solids(figure: Figure, panels: list[Views]) -> Any:
             views.cut(own[-1], axis)
         views.bar(figure, ax=own, shrink=0.85)
         if not single:
-            own[0].set_title(views.quantity.title)
+            own[0].set_title(f"{views.quantity.title}\n{own[0].get_title()}", fontsize="medium")
     return figure.axes[0]

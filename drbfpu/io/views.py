@@ -15,7 +15,7 @@ from drbfpu.geometry.cells.simplices import Simplices
 from drbfpu.io.cells import section, sides_of, unshared
 
 _THINNEST = 10  # a side shorter than the longest by more than this factor is stretched
-_FACES = 30_000  # of a surface, each of which has one colour
+_LONGEST_EDGE = 0.022  # on a surface, as a share of the body's size
 
 
 class Quantity(NamedTuple):
@@ -62,7 +62,8 @@ class Views:
         self.points = body.points + (0 if quantity.moves is None else quantity.moves)
         both = np.vstack([body.points, self.points])
         self.low, self.high = both.min(axis=0), both.max(axis=0)
-        self.sizes = (self.high - self.low) * stretches(self.high - self.low)
+        self.stretches = stretches(self.high - self.low)
+        self.sizes = (self.high - self.low) * self.stretches
         low, high = float(self.values.min()), min(float(self.values.max()), quantity.ceiling)
         # Without a least range, a constant would be drawn as its rounding errors.
         size = max(abs(low), abs(high))
@@ -102,10 +103,8 @@ class Views:
 
     def surface(self, ax: Any) -> None:
         faces = np.column_stack([self.points, self.values])[self.body.surface]
-        while 4 * len(faces) < _FACES:
-            six = np.concatenate([faces, (faces + np.roll(faces, -1, axis=1)) / 2], axis=1)
-            faces = six[:, [[0, 3, 5], [1, 4, 3], [2, 5, 4], [3, 4, 5]]].reshape(-1, 3, 4)
-        edges = (faces[:, 1:, :3] - faces[:, :1, :3]) * self.sizes / (self.high - self.low)
+        faces = _divided(faces, self.stretches / self.sizes.max())
+        edges = (faces[:, 1:, :3] - faces[:, :1, :3]) * self.stretches
         normals = np.cross(edges[:, 0], edges[:, 1])
         lengths = np.linalg.norm(normals, axis=1) + 1e-300
         light = abs(normals @ LightSource(165, 50).direction) / lengths
@@ -116,20 +115,19 @@ class Views:
         )
         ax.add_collection3d(polygons)
         for k, name in enumerate("xyz"):
-            ax.set(**{f"{name}lim": (self.low[k], self.high[k]), f"{name}label": self._label(k)})
-            getattr(ax, f"{name}axis").set_major_locator(MaxNLocator(self._ticks(k, 3)))
-        ax.set_box_aspect(self.sizes, zoom=0.85)
-        ax.set_title("surface", fontsize="medium")
+            ax.set(**{f"{name}lim": (self.low[k], self.high[k]), f"{name}label": name})
+            getattr(ax, f"{name}axis").set_major_locator(self._ticks(k, self.sizes.max() / 3))
+            getattr(ax, f"{name}axis").labelpad = 10
+        ax.set_box_aspect(tuple(self.sizes), zoom=0.85)
+        notes = [
+            f", {k} stretched {s:g}×" for k, s in zip("xyz", self.stretches, strict=True) if s > 1
+        ]
+        ax.set_title("surface" + "".join(notes), fontsize="medium")
 
-    def _ticks(self, axis: int, most: int) -> int:
-        return max(2, round(most * self.sizes[axis] / self.sizes.max()))
-
-    def _stretch(self, axis: int) -> float:
-        return float(self.sizes[axis] / (self.high - self.low)[axis])
-
-    def _label(self, axis: int) -> str:
-        factor = self._stretch(axis)
-        return self.body.axes[axis] + f"\n(stretched {factor:g}×)" * (factor > 1.5)
+    def _ticks(self, axis: int, gap: float) -> MaxNLocator:
+        return MaxNLocator(
+            max(2, round(self.sizes[axis] / gap)), steps=[1, 2, 5, 10], min_n_ticks=1
+        )
 
     def _paint(
         self, ax: Any, points: Floats, cells: Indices, values: Floats, axes: list[int]
@@ -143,14 +141,14 @@ class Views:
             colours = {"norm": self.colours.norm, "cmap": self.colours.cmap}
             # Fine contours, because Gouraud shading leaves streaks on thin triangles.
             ax.tricontourf(*points.T, cells, values, self.shades, extend="both", **colours)
-        margins = 0.01 * self.sizes[axes].max() * (self.high - self.low) / self.sizes
+        margins = 0.01 * self.sizes[axes].max() / self.stretches
         for name, k in zip("xy", axes, strict=True):
             limits = self.low[k] - margins[k], self.high[k] + margins[k]
-            ax.set(**{f"{name}lim": limits, f"{name}label": self._label(k)})
-            getattr(ax, f"{name}axis").set_major_locator(
-                MaxNLocator(self._ticks(k, 6), steps=[1, 2, 5, 10])
-            )
-        ax.set_aspect(self._stretch(axes[1]) / self._stretch(axes[0]))
+            factor = self.stretches[k] / self.stretches[axes].min()
+            label = self.body.axes[k] + f"\n(stretched {factor:g}×)" * bool(factor > 1)
+            ax.set(**{f"{name}lim": limits, f"{name}label": label})
+            getattr(ax, f"{name}axis").set_major_locator(self._ticks(k, self.sizes[axes].max() / 6))
+        ax.set_aspect(self.stretches[axes[1]] / self.stretches[axes[0]])
         return cells
 
     def _outline(self, ax: Any, segments_of: Callable[[Indices], Floats]) -> None:
@@ -164,3 +162,16 @@ class Views:
             ax.add_collection(
                 LineCollection(list(segments), colors=colour, linewidths=0.7, zorder=order)
             )
+
+
+def _divided(faces: Floats, scales: Floats) -> Floats:
+    """Halve long faces: each gets one colour, and one depth that decides what it hides."""
+    done: list[Floats] = []
+    while len(faces):
+        lengths = np.linalg.norm((faces - np.roll(faces, -1, axis=1))[..., :3] * scales, axis=2)
+        long = lengths.max(axis=1) > _LONGEST_EDGE
+        done.append(faces[~long])
+        turn = (lengths[long].argmax(axis=1)[:, None] + np.arange(3)) % 3
+        a, b, c = np.take_along_axis(faces[long], turn[..., None], axis=1).transpose(1, 0, 2)
+        faces = np.vstack([np.stack([end, (a + b) / 2, c], axis=1) for end in (a, b)])
+    return np.vstack(done)

@@ -108,6 +108,7 @@ def test_the_error_is_null_without_an_exact_solution(solve):
         (STEADY, ["--at=far.csv", "--out=link.csv"], 2, "is an input"),
         (
             "domain: disk\nnodes: {count: 300}\noperator: -laplacian(u) - 100*u\nsource: 0\n"
+            "method: {recipe: robust}\n"
             "boundary: [{dirichlet: 0}]\ntime: {end: 10, step: 0.005, initial: 1}",
             [],
             1,
