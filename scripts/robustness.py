@@ -19,6 +19,7 @@ from drbfpu.linalg.stability import stability_constant
 # What was measured, its value, and the bounds that it should keep.
 Figure = tuple[str, float, float, float]
 INF = float("inf")
+ROBUST = drbfpu.Method(recipe="robust")
 
 
 def model(
@@ -29,9 +30,17 @@ def model(
     return model_problem(nodes, name, boundary, equation)
 
 
+def solved(
+    problem: drbfpu.Problem, method: drbfpu.Method = ROBUST, solver: str = "auto"
+) -> drbfpu.Solution:
+    """With no estimate, whose second solve would count in the peak memory."""
+    problem.estimate = False
+    return problem.solve(method, solver)
+
+
 def order(make: Callable[[int, int], drbfpu.Problem], counts: Iterable[int]) -> float:
     """The slope of log error against log spacing, over two node sets of each size."""
-    solutions = [make(count, seed).solve() for count in counts for seed in (0, 1)]
+    solutions = [solved(make(count, seed)) for count in counts for seed in (0, 1)]
     spacing = [len(each.nodes) ** (-1 / each.nodes.dim) for each in solutions]
     return np.polyfit(np.log(spacing), np.log([each.error for each in solutions]), 1)[0]
 
@@ -47,12 +56,14 @@ def errors() -> Iterator[Figure]:
         ("ball", 8000, 3e-3),
         ("bumpy-ball", 8000, 3e-3),
     ):
-        worst = max(model(name, count, seed).solve().error for seed in range(5))
+        worst = max(solved(model(name, count, seed)).error for seed in range(5))
         yield f"{name}, {count:,} nodes, mixed: largest error of five node sets", worst, 0, most
 
 
 def heat() -> Iterator[Figure]:
-    rightmost = max(spectrum(model("bumpy-ball", 2000, n).assemble())[0].real for n in range(10))
+    rightmost = max(
+        spectrum(model("bumpy-ball", 2000, n).assemble(ROBUST))[0].real for n in range(10)
+    )
     yield "bumpy-ball, 2,000 nodes, mixed: rightmost eigenvalue of ten sets", rightmost, -INF, 0
     rate = order(
         lambda *size: model("bumpy-ball", *size, equation="heat"), (2000, 4000, 8000, 16_000)
@@ -68,7 +79,7 @@ def corners() -> Iterator[Figure]:
     ):
 
         def make(count: int, seed: int, domain=domain, sides=sides) -> drbfpu.Problem:
-            nodes = drbfpu.generate_nodes(domain, count=count, seed=seed)
+            nodes = drbfpu.generate_nodes(domain, count=count, kind="poisson-disk", seed=seed)
             boundary = [drbfpu.Neumann("exact", where=sides), drbfpu.Dirichlet("exact")]
             return drbfpu.Problem(nodes, boundary=boundary, exact="sin(3*x + 1)*exp(2*y)")
 
@@ -86,9 +97,11 @@ def singular() -> Iterator[Figure]:
         ("48,000 nodes", {"count": 48_000}),
         ("spacing 0.0001 + 0.1 r", {"spacing": "0.0001 + 0.1*hypot(x, y)"}),
     ):
-        node_sets = (drbfpu.generate_nodes(ell, seed=seed, **size) for seed in range(5))
+        node_sets = (
+            drbfpu.generate_nodes(ell, kind="poisson-disk", seed=seed, **size) for seed in range(5)
+        )
         problems = (drbfpu.Problem(x, boundary=boundary, source=0, exact=exact) for x in node_sets)
-        worst = max(problem.solve().error for problem in problems)
+        worst = max(solved(problem).error for problem in problems)
         yield f"L shape, singular solution, {name}: largest error of five sets", worst, 0, INF
 
 
@@ -102,24 +115,24 @@ def iterations() -> Iterator[Figure]:
     for name, counts in (("disk", (10_000, 100_000, 400_000)), ("ball", (10_000, 100_000))):
         for count in counts:
             for boundary in ("dirichlet", "mixed"):
-                solution = model(name, count, boundary=boundary).solve(solver="multigrid")
+                solution = solved(model(name, count, boundary=boundary), solver="multigrid")
                 steps = solution.statistics["iterations"]
                 yield f"{name}, {count:,} nodes, {boundary}: GMRES iterations", steps, 0, 80
 
 
 def stability() -> Iterator[Figure]:
-    constant = stability_constant(model("ball", 50_000).assemble(), solver="multigrid")
+    constant = stability_constant(model("ball", 50_000).assemble(ROBUST), solver="multigrid")
     yield "ball, 50,000 nodes, mixed: stability constant, by multigrid", constant, 0, INF
 
 
 def paper_ball() -> Iterator[Figure]:
-    solution = model("ball", 38_765).solve(drbfpu.Method(recipe="paper", weights="hybrid"))
+    solution = solved(model("ball", 38_765), drbfpu.Method(recipe="paper", weights="hybrid"))
     yield "paper recipe, ball, 38,765 nodes, hybrid, mixed: error", solution.error, 0, INF
     yield "the same: peak memory in GB", peak_gigabytes(), 0, 12
 
 
 def evaluation() -> Iterator[Figure]:
-    solution = model("square", 100_000).solve()
+    solution = solved(model("square", 100_000))
     solution(np.random.default_rng(0).random((1_000_000, 2)))
     yield "square, 100,000 nodes, evaluated at 1e6 points: peak GB", peak_gigabytes(), 0, 2
 

@@ -128,7 +128,7 @@ finite = st.floats(allow_nan=False, allow_infinity=False)
 @given(st.lists(st.tuples(finite, finite, finite), min_size=1, max_size=5))
 def test_written_tables_read_back_exactly(tmp_path_factory, rows):
     path, stream = tmp_path_factory.getbasetemp() / "round-trip.csv", io.StringIO()
-    write_table(stream, np.array(rows), np.zeros(len(rows)))
+    write_table(stream, np.array(rows), {"u": np.zeros(len(rows))})
     path.write_text(stream.getvalue())
     np.testing.assert_array_equal(read_points(path, 3), rows)
 

@@ -121,7 +121,7 @@ def test_oversize_documents_are_refused(read):
 
 @pytest.mark.parametrize("request_", ["count: 1e9", "spacing: 1e-5", "spacing: 1e-5*(2 + x)"])
 def test_too_many_nodes_are_refused_before_any_is_made(read, monkeypatch, request_):
-    monkeypatch.setattr(problem_file, "generate_nodes", lambda *a, **k: pytest.fail("generated"))
+    monkeypatch.setattr(problem_file, "place_nodes", lambda *a, **k: pytest.fail("generated"))
     with pytest.raises(InputError, match=r"line 2: .*\d GB"):
         read(CLEAN.replace("count: 200", request_)).problem()
 

@@ -15,7 +15,7 @@ def distance(values, truth):
     return np.abs(values - truth).max() / np.abs(truth).max()
 
 
-@pytest.mark.parametrize("recipe", ["paper", "robust"])
+@pytest.mark.parametrize("recipe", ["paper", "robust", "weak"])
 @pytest.mark.parametrize("name", ["d-rbf-pu", "rbf-pu", "rbf-fd"])
 def test_solvers_agree_with_a_dense_solve_also_transposed(poisson, name, recipe):
     system = poisson("disk", "mixed", 700, name=name, recipe=recipe)

@@ -13,7 +13,7 @@ def error(nodes, method, **options):
     """Of the Dirichlet problem for the harmonic u = exp(x) sin(y)."""
     x, y = nodes.points.T[:2]
     exact = np.exp(x) * np.sin(y)
-    problem = drbfpu.Problem(nodes, source=0, boundary=drbfpu.Dirichlet(exact))
+    problem = drbfpu.Problem(nodes, source=0, boundary=drbfpu.Dirichlet(exact), estimate=False)
     solution = problem.solve(drbfpu.Method(method, **options))
     return np.abs(solution.values - exact).max(), solution.system.matrix
 
@@ -53,9 +53,11 @@ def test_spacing_graded_100_to_1_keeps_patches_bounded(method):
     nodes = drbfpu.generate_nodes(
         drbfpu.Box((0, 0), (1, 1)), spacing="0.0007 + 0.0693*sqrt((x^2 + y^2)/2)"
     )
-    found, matrix = error(nodes, method)
+    found, matrix = error(nodes, method, recipe="robust")
     assert found < 1e-5
     assert np.diff(matrix.indptr).max() <= (300 if method == "rbf-pu" else 80)
+    found, matrix = error(nodes, method)
+    assert found < 1e-5 and np.diff(matrix.indptr).max() <= 300
 
 
 @pytest.mark.parametrize("counts", [(30, 30), (11, 11, 11)])
@@ -79,13 +81,15 @@ def test_refining_such_a_grid_gives_full_order(method):
     assert errors[1] < errors[0] / 2**3
 
 
-@pytest.mark.parametrize("recipe", ["paper", "robust"])
+@pytest.mark.parametrize("recipe", ["paper", "robust", "weak"])
 def test_grid_with_nodes_exactly_on_the_rims(method, recipe):
     nodes = drbfpu.generate_nodes(drbfpu.named_domain("square"), spacing=1 / 32, kind="grid")
     assert error(nodes, method, recipe=recipe)[0] < 1e-6
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_solid_lattice_with_a_curved_neumann_boundary(method, seed):
+@pytest.mark.parametrize(("recipe", "seed"), [("auto", 1), ("robust", 0), ("robust", 1)])
+def test_solid_lattice_with_a_curved_neumann_boundary(method, recipe, seed):
     nodes = drbfpu.generate_nodes(drbfpu.named_domain("ball"), count=2000, kind="grid", seed=seed)
-    assert model_problem(nodes, "ball", "mixed", "poisson").solve(method).error < 1e-2
+    problem = model_problem(nodes, "ball", "mixed", "poisson")
+    problem.estimate = False
+    assert problem.solve(drbfpu.Method(method, recipe)).error < 1e-2

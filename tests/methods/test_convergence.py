@@ -19,7 +19,10 @@ def problems(domain):
         u, source = "sin(2*x + y)*exp(z)", "4*sin(2*x + y)*exp(z)"
     shape = drbfpu.named_domain(domain)
     clouds = [drbfpu.generate_nodes(shape, count=n, kind="halton") for n in COUNTS[domain]]
-    return [drbfpu.Problem(nodes, source=source, boundary=drbfpu.Dirichlet(u)) for nodes in clouds]
+    return [
+        drbfpu.Problem(nodes, source=source, boundary=drbfpu.Dirichlet(u), estimate=False)
+        for nodes in clouds
+    ]
 
 
 @pytest.mark.parametrize(("domain", "degree"), [("disk", 2), ("disk", 4), ("disk", 6), ("ball", 3)])

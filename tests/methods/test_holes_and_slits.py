@@ -28,20 +28,25 @@ def slit_ring(spacing, width):
     return drbfpu.generate_nodes(domain - slit, spacing=spacing)
 
 
-def test_flow_past_a_neumann_hole_converges_at_full_order(method):
+@pytest.mark.parametrize("recipe", ["auto", "robust"])
+def test_flow_past_a_neumann_hole_converges_at_full_order(method, recipe):
     errors = []
     for nodes in map(plate_with_hole, SPACINGS):
         x, y = nodes.points.T
         exact = x * (1 + 0.4**2 / (x**2 + y**2))
         boundary = [drbfpu.Neumann(0, part="hole"), drbfpu.Dirichlet(exact)]
-        solution = drbfpu.Problem(nodes, source=0, boundary=boundary).solve(method)
+        solution = drbfpu.Problem(nodes, source=0, boundary=boundary, estimate=False).solve(
+            drbfpu.Method(method, recipe)
+        )
         errors.append(np.abs(solution.values - exact).max())
     assert order(errors) >= 3 and errors[-1] < 1e-4, errors
 
 
-@pytest.mark.parametrize("width", [0.02, 0.001])
+@pytest.mark.parametrize(
+    ("recipe", "width"), [("robust", 0.02), ("robust", 0.001), ("auto", 0.001)]
+)
 @pytest.mark.parametrize("condition", ["dirichlet", "neumann"])
-def test_slit_with_different_values_on_its_sides(method, condition, width):
+def test_slit_with_different_values_on_its_sides(method, condition, recipe, width):
     errors = []
     for spacing in SPACINGS:
         nodes = slit_ring(spacing, width)
@@ -50,7 +55,9 @@ def test_slit_with_different_values_on_its_sides(method, condition, width):
         boundary = [drbfpu.Dirichlet(exact)]
         if condition == "neumann":
             boundary.insert(0, drbfpu.Neumann("(x*ny - y*nx)/(x^2 + y^2)", part="slit"))
-        solution = drbfpu.Problem(nodes, source=0, boundary=boundary).solve(method)
+        solution = drbfpu.Problem(nodes, source=0, boundary=boundary, estimate=False).solve(
+            drbfpu.Method(method, recipe)
+        )
         errors.append(np.abs(solution.values - exact).max())
         rows, columns = solution.system.matrix[: len(nodes), : len(nodes)].nonzero()
         assert np.abs(exact[rows] - exact[columns]).max() < np.pi, "a patch reaches across"

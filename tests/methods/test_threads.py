@@ -8,7 +8,7 @@ from drbfpu.runtime import progress, threads
 
 
 @pytest.mark.parametrize(("domain", "count"), [("star", 2000), ("ball", 500)])
-@pytest.mark.parametrize("recipe", ["paper", "robust"])
+@pytest.mark.parametrize("recipe", ["paper", "robust", "weak"])
 def test_one_and_two_threads_give_the_same_bits(method, recipe, domain, count):
     nodes = drbfpu.generate_nodes(drbfpu.named_domain(domain), count=count, kind="halton")
     problem = drbfpu.Problem(nodes, boundary=drbfpu.Robin(1, 1, 0))

@@ -24,24 +24,25 @@ def test_each_part_gets_its_own_boundary_operator():
 
 def order(nodes_on, domain, boundary, method=None, counts=(250, 1000, 4000)):
     clouds = [nodes_on(domain, count) for count in counts]
-    errors = [Problem(n, boundary=boundary, exact=SMOOTH).solve(method).error for n in clouds]
+    problems = [Problem(n, boundary=boundary, exact=SMOOTH, estimate=False) for n in clouds]
+    errors = [problem.solve(method).error for problem in problems]
     assert errors[-1] < 1e-4
     return -2 * np.polyfit(np.log([len(n) for n in clouds]), np.log(errors), 1)[0]
 
 
 @pytest.mark.parametrize("domain", ["square", "L"])
-def test_neumann_sides_that_meet_at_a_corner_keep_the_order(nodes_on, domain):
+def test_neumann_sides_that_meet_at_a_corner_keep_the_order(nodes_on, either, domain):
     # Each side has its own data. "exact" would suit whichever normal a corner were given.
     boundary = [
         Dirichlet("exact", where="x < 1e-9 or y < 1e-9"),
         Neumann("2*cos(2*x + 0.3)*exp(y)", where="nx > 0.5"),
         Neumann("sin(2*x + 0.3)*exp(y) - 3*sin(3*y)"),
     ]
-    assert order(nodes_on, domain, boundary, Method(recipe="robust")) >= 3
+    assert order(nodes_on, domain, boundary, either) >= 3
 
 
-def test_pure_neumann_on_the_disk_keeps_the_order(nodes_on):
-    assert order(nodes_on, "disk", Neumann("exact")) >= 3
+def test_pure_neumann_on_the_disk_keeps_the_order(nodes_on, either):
+    assert order(nodes_on, "disk", Neumann("exact"), either) >= 3
 
 
 @pytest.mark.parametrize("recipe", ["paper", "robust"])

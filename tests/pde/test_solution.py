@@ -10,7 +10,7 @@ MIXED = [Dirichlet("exact", where="x < 1e-9"), Neumann("exact")]
 POINTS = np.vstack([np.random.default_rng(0).random((300, 2)), [[0, 0], [1, 1], [1, 0.37]]])
 
 
-@pytest.fixture(scope="module", params=["robust", "paper"])
+@pytest.fixture(scope="module", params=["auto", "robust", "paper"])
 def solution(request, nodes_on):
     problem = Problem(nodes_on("square", 1000), boundary=MIXED, exact="sin(2*x)*exp(y)")
     return problem.solve(Method(recipe=request.param))
@@ -48,9 +48,9 @@ def test_points_in_a_hole_are_refused():
 
 
 @pytest.mark.parametrize("time", [None, Time(0.1, 0.02)], ids=["steady", "transient"])
-def test_a_loaded_solution_is_the_saved_one(nodes_on, tmp_path, time):
+def test_a_loaded_solution_is_the_saved_one(nodes_on, either, tmp_path, time):
     exact = "sin(x + t)*y" if time else "sin(x)*y"
-    saved = Problem(nodes_on("square", 200), boundary=MIXED, exact=exact, time=time).solve()
+    saved = Problem(nodes_on("square", 200), boundary=MIXED, exact=exact, time=time).solve(either)
     saved.save(tmp_path / "u.h5")
     loaded = drbfpu.load_solution(tmp_path / "u.h5")
     assert (loaded.statistics, loaded.method) == (saved.statistics, saved.method)
@@ -62,10 +62,10 @@ def test_a_loaded_solution_is_the_saved_one(nodes_on, tmp_path, time):
 
 
 @pytest.mark.parametrize(("end", "start"), [(0.01, "self"), (0.02, "self"), (0.02, "exact")])
-def test_a_run_that_ends_during_its_start_can_be_differentiated(nodes_on, end, start):
+def test_a_run_that_ends_during_its_start_can_be_differentiated(nodes_on, either, end, start):
     time = Time(end, 0.01, start=start)
     problem = Problem(nodes_on("square", 200), boundary=MIXED, exact="x**2 + t", time=time)
-    np.testing.assert_allclose(problem.solve()(POINTS, "dx(u)"), 2 * POINTS[:, 0], atol=1e-4)
+    np.testing.assert_allclose(problem.solve(either)(POINTS, "dx(u)"), 2 * POINTS[:, 0], atol=1e-4)
 
 
 def test_formulas_callables_and_arrays_agree(nodes_on):
@@ -83,14 +83,30 @@ def test_formulas_callables_and_arrays_agree(nodes_on):
         (x * y + 1, 2 + x, nodes.normals[:, 0] + y, y > 0, np.sin(x)),
         (x * y + 1, 2 + x, "nx + y", y > 0, np.sin(x)[nodes.on_boundary & (y <= 0)]),
     ]
-    first, *others = (
-        Problem(nodes, source=source, boundary=[Robin(a, 1, flux, where=where), Dirichlet(value)])
-        .solve()
-        .values
+    problems = [
+        Problem(
+            nodes,
+            source=source,
+            boundary=[Robin(a, 1, flux, where=where), Dirichlet(value)],
+            estimate=False,
+        )
         for source, a, flux, where, value in forms
-    )
-    for values in others:
-        np.testing.assert_allclose(values, first, atol=1e-10)
+    ]
+    collocated = [problem.solve(Method(recipe="robust")).values for problem in problems]
+    default = [problem.solve().values for problem in problems]
+    # Arrays of fluxes say nothing between the nodes, so the default collocates them.
+    for values in (*collocated[1:], *default[2:]):
+        np.testing.assert_allclose(values, collocated[0], atol=1e-10)
+    np.testing.assert_allclose(default[1], default[0], atol=1e-10)
+
+
+def test_arrays_of_sources_and_values_serve_the_weak_form(nodes_on):
+    nodes = nodes_on("disk", 250)
+    x, y = nodes.points.T
+    truth = np.sin(2 * x + y)
+    solution = Problem(nodes, source=5 * truth, boundary=Dirichlet(truth)).solve()
+    assert solution.statistics["recipe"] == "weak"
+    np.testing.assert_allclose(solution.values, truth, atol=1e-3)
 
 
 @pytest.mark.parametrize("source", [np.ones(7), "log(x)", lambda x: x[:3]])
