@@ -43,8 +43,9 @@ definitions:
     - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], recipe: weak, weights: null, degree: 4,
        count: [400, 700], measure: [error, spectrum]}
     - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, variant: [null, ghosts],
-       weights: hybrid}
-    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, recipe: weak, weights: null}
+       weights: hybrid, degree: 5}
+    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, recipe: weak, weights: null,
+       degree: 5}
   fig1:
     - {domain: ball, count: 7241, degree: 3, measure: geometry}
     - {domain: bumpy-ball, count: 10078, degree: 3, measure: geometry}
@@ -70,7 +71,7 @@ definitions:
        count: [7241, 17174, 38765], measure: []}
   fig7:
     - {domain: star, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0, 1.2],
-       count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3]}
+       count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3, 4, 5]}
     - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0]}
   fig8:
     - {domain: star, method: [d-rbf-pu, rbf-fd], measure: stability}
@@ -122,6 +123,6 @@ definitions:
     - {domain: ball, kernel: [phs5, phs7], weights: hybrid, degree: [4, 5], measure: []}
   smoothness:
     - {domain: disk, equation: [poisson-r3, poisson-r5], degree: 5,
-       count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3, 4, 5], measure: []}
+       count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9], measure: []}
   error_bound:
     - {domain: [star, ball], boundary: [dirichlet, mixed], degree: 3}

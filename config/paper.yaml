@@ -6,7 +6,7 @@ experiments:
   [fronts, comparison, neumann, fig1, fig2, fig3, fig4, fig5, fig6, table1, fig7, fig8, fig9, fig10,
    fig11, fig12, standard_pu, weights_stability, small_patches, wider_patches, other_stencils,
    other_domains, consistency, smoothness, error_bound]
-timing: {threads: 1, repeats: 5, least_repeats: 2, budget_seconds: 8}
+timing: {threads: 1, repeats: 4, least_repeats: 2, budget_seconds: 8}
 
 # What a block does not say. Nor need it say: d-rbf-pu, Poisson's equation, a mixed boundary.
 defaults:
@@ -52,8 +52,9 @@ definitions:
     - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], recipe: weak, weights: null, degree: 4,
        count: [700, 1300], measure: spectrum}
     - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, variant: [null, ghosts],
-       weights: hybrid}
-    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, recipe: weak, weights: null}
+       weights: hybrid, degree: 5}
+    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, recipe: weak, weights: null,
+       degree: 5}
   fig1:
     - {domain: ball, count: 7241, degree: 3, measure: geometry}
     - {domain: bumpy-ball, count: 10078, degree: 3, measure: geometry}
@@ -67,16 +68,16 @@ definitions:
   fig4:
     - {domain: star, degree: [3, 4, 5, 6], count: [700, 1400, 2705, 5300, 10462, 21000],
        seed: [0, 1, 2, 3, 4, 5]}
-    - {domain: [ball, bumpy-ball], count: [2400, 4200, 7241, 17174], seed: [0, 1]}
-    - {domain: [ball, bumpy-ball], count: 38765}
+    - {domain: [ball, bumpy-ball], count: [2400, 4200, 7241, 17174, 38765]}
+    - {domain: ball, count: [2400, 4200, 7241, 17174], seed: 1}
   fig5:
     - {domain: star, degree: [3, 4, 5, 6], measure: stability}
-    - {domain: [ball, bumpy-ball], count: [2400, 4200, 7241], seed: [0, 1], measure: stability}
+    - {domain: [ball, bumpy-ball], measure: stability}
     - {domain: ball, count: 17174, measure: stability}
   fig6:
     - {domain: square, weights: [uniform, nearest, hybrid], degree: [3, 4, 5]}
     - {domain: ball, weights: [nearest, hybrid], count: [2400, 4200, 7241, 17174], seed: [0, 1]}
-    - {domain: ball, weights: [nearest, hybrid], count: 38765}
+    - {domain: ball, weights: hybrid, count: 38765}
     - {domain: ball, weights: uniform, count: [2400, 4200, 7241, 17174]}
   table1: # The paper counts every boundary row in full, as a Neumann row is.
     - {domain: star, boundary: neumann, weights: [smooth, nearest, hybrid], degree: 3,
@@ -84,13 +85,16 @@ definitions:
     - {domain: ball, boundary: neumann, weights: [smooth, nearest, hybrid], degree: 3,
        count: [7241, 17174, 38765], measure: []}
   fig7:
-    - {domain: star, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0, 1.2]}
+    - {domain: star, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0, 1.2],
+       seed: [0, 1, 2, 3, 4, 5]}
     - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0]}
-    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], count: 17174}
+    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], count: 17174, degree: 3}
     - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400]}
   fig8:
     - {domain: star, method: [d-rbf-pu, rbf-fd], measure: stability}
     - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], measure: stability}
+    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], count: 17174, degree: 3,
+       measure: stability}
     - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400], measure: stability}
   fig9:
     - {domain: bumpy-ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid]}
@@ -124,7 +128,7 @@ definitions:
        weights: [smooth, hybrid, nearest], degree: 4, count: 2400, measure: timing}
     - {domain: disk, boundary: dirichlet, equation: heat, solver: ilu, tolerance: 1.0e-12,
        variant: [null, interpreted], method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid, nearest],
-       degree: 4, count: [2705, 10462], seed: 0, measure: timing}
+       degree: 4, count: [1400, 10462], seed: 0, measure: timing}
   standard_pu:
     - {domain: [star, ball], method: [d-rbf-pu, rbf-pu], boundary: [dirichlet, mixed], degree: 3,
        measure: [error, stability]}
@@ -150,14 +154,16 @@ definitions:
     - {domain: ball, kernel: [phs5, phs7], weights: hybrid, degree: [4, 5], seed: [0, 1],
        count: [4200, 7241, 17174, 38765], measure: []}
   smoothness:
-    - {domain: disk, equation: [poisson-r3, poisson-r5], degree: 5, seed: [0, 1, 2, 3, 4, 5], measure: []}
+    - {domain: disk, equation: [poisson-r3, poisson-r5], degree: 5,
+       seed: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9], measure: []}
   error_bound:
     - {domain: [star, ball], boundary: [dirichlet, mixed], degree: 3}
+    - {domain: ball, boundary: [dirichlet, mixed], degree: 3, count: 17174}
 
 cuts:
   fig3: In 3D 4,200 nodes, for time. Below C_c = 0.87 its patches leave gaps.
-  fig7: In 3D one node set a size, and the widest stencils only up to 2,400 nodes, for time.
-  fig8: In 3D one node set a size, and the widest stencils only up to 2,400 nodes, for time.
+  fig7: For time, 3D has one node set a size, the widest stencils up to 2,400 nodes, and P5 up to 7,241.
+  fig8: As in Fig 7.
   fig10: Up to 2,400 nodes, since all eigenvalues are computed.
   neumann: Poisson's equation up to 2,400 nodes in 3D, since overtested systems are solved directly.
   consistency: >-

@@ -334,7 +334,7 @@
   needs: almost all
   check: {experiment: fig7, statistic: ratio, quantity: error, of: {method: rbf-fd, dim: 2},
           over: {method: d-rbf-pu}, per: [degree, stencil_radius], groups: 6, at_least: 1}
-  caveat: The paper's three stencil radii are used, enlarged near the boundary as it says, on four node sets a size.
+  caveat: The paper's three stencil radii are used, enlarged near the boundary as it says, on six node sets a size.
 
 - id: fd-mixed-3d
   topic: Against RBF-FD

@@ -20,7 +20,7 @@ from drbfpu.bench.staleness import stage_fingerprints, user_fingerprint
 from drbfpu.errors import InputError
 
 MAX_SECONDS = 150
-MAX_BYTES = 1.5e9
+MAX_BYTES = 3e9
 MAX_CASES = 200
 
 

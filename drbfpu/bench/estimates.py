@@ -38,7 +38,7 @@ def seconds(case: Case, stage: str) -> float:
     count, size = _count(case), _patch_size(case)
     systems = count / 4**case.dim * 1.5 if case.method in PARTITION_METHODS else count
     assemble = systems * (size**3 / _FLOPS + 1e-8 * size**2) + 2e-8 * matrix_bytes(case)
-    solve = 3e-8 * (case.dim - 1) * matrix_bytes(case) * (3 if case.equation == "heat" else 1)
+    solve = 1.2e-8 * (case.dim - 1) * matrix_bytes(case) * (3 if case.equation == "heat" else 1)
     return 0.01 + {
         "assemble": assemble,
         "solve": solve,

@@ -20,7 +20,7 @@ def _cheapest(cost: str) -> Callable[[pd.DataFrame], str]:
         found = {method_label(method): factor for method, factor in costs(rows, cost).items()}
         winners = " or ".join(name for name, factor in found.items() if factor < _TIE)
         behind = (f"; {name} takes {f:.1f} times that" for name, f in found.items() if f >= _TIE)
-        return winners + next(behind, "")
+        return winners + next(behind, f"; all within {100 * (_TIE - 1):.0f} %" * bool(found))
 
     return choose
 
@@ -44,7 +44,8 @@ def _safest(rows: pd.DataFrame) -> str:
     if ONE_ROW not in runs or len(runs) < 2:
         return ""
     safe = " or ".join(name for name, cases in runs.items() if not cases["failed"].any())
-    paper = runs[ONE_ROW]["failed"]
+    if not (paper := runs[ONE_ROW]["failed"]).any():
+        return "undecided: at these sizes the paper's one row did not blow up"
     return (
         f"{safe or 'none is always safe'}; "
         f"with the paper's one row {paper.sum()} of {len(paper)} runs blow up"

@@ -179,7 +179,7 @@ def _curve(axes: Axes, curve: pd.DataFrame, quantity: str, look: dict[str, Any],
 
 
 def _tick(value: float, _: object = None) -> str:
-    if value == 0 or 0.1 <= abs(value) < 1e4:
+    if value == 0 or 0.01 <= abs(value) < 1e4:
         return f"{value:g}".replace("-", "−")
     mantissa, exponent = f"{value:.0e}".split("e")
     lead = {"1": "", "-1": "−"}.get(mantissa, f"{mantissa}·")
@@ -212,5 +212,7 @@ def log_ticks(axes: Axes) -> None:
     """Logarithmic axes with the tick labels of the other figures."""
     axes.set(xscale="log", yscale="log")
     for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1, 3) if high < 100 * low else (1,), numticks=8))
         axis.set_major_formatter(FuncFormatter(_tick))
         axis.set_minor_locator(NullLocator())

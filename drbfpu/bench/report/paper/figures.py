@@ -24,14 +24,14 @@ class Chart:
 
 _ERROR, _STABILITY = ("error",), ("stability",)
 _TIMES = ("setup_seconds", "solve_seconds", "total_seconds")
-_BY_DEGREE, _BY_TREATMENT = ("domain", "degree"), ("domain", "treatment")
+_BY_DEGREE = ("domain", "degree")
 _OURS, _PAPERS = ("method", "d-rbf-pu"), ("treatment", ONE_ROW)
 _STEADY = {"equation": "poisson"}
 
 CHARTS = {
     "fronts-time": Chart(
         scenes.TIME_FRONTS,
-        "Error against the time of setup and solve; lower left is better. A thin line is one "
+        "Error against the time of setup and solve, with the robust recipe. A thin line is one "
         "stencil or patch size on ever more nodes, and a thick one the method's best.",
     ),
     "fronts-memory": Chart(scenes.MEMORY_FRONTS, "The same runs against their matrices' nonzeros."),
@@ -56,7 +56,7 @@ CHARTS = {
         "stepping can blow up.",
     ),
     "neumann-heat": Chart(
-        Curves(_ERROR, _BY_DEGREE, only={"equation": "heat"}),
+        Curves(_ERROR, only={"equation": "heat"}),
         "The heat equation of Fig 11 with a mixed boundary, by D-RBF-PU.",
     ),
     "fig1": Chart(

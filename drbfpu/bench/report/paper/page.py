@@ -42,8 +42,15 @@ def _lead(run: str, results: pd.DataFrame) -> str:
 
 
 def _advice(results: pd.DataFrame) -> list[page.Section]:
-    table = advise(results)
-    return [page.Section("advice", "Which method for which need", tables=[table])] if table else []
+    if (table := advise(results)) is None:
+        return []
+    sizes = results[results["experiment"].isin(["fronts", "neumann"])].groupby("dim")["count"].max()
+    note = (
+        "For smooth solutions with a mixed boundary, on up to "
+        f"{' and '.join(f'{count:,.0f} nodes in {dim:g}D' for dim, count in sizes.items())}. "
+        "Each method counts with its best stencil or patch size."
+    )
+    return [page.Section("advice", "Which method for which need", notes=[note], tables=[table])]
 
 
 def write_page(folder: Path) -> None:

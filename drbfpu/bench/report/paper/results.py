@@ -49,6 +49,7 @@ def _derive(rows: pd.DataFrame) -> pd.DataFrame:
         inaccurate=failed | (rows["error"] > USABLE),
         # With the smooth weight each patch is solved once, unless it had to grow.
         rank_lost=(rows["local_systems"] > rows["patches"]).where(rows["local_systems"].notna()),
+        stencil_radius=rows["stencil_radius"].mask(rows["variant"] == "union-stencils"),
         solves_a_patch=rows["local_systems"] / rows["patches"],
         amplification=rows["absolute_error"] / consistency,
         total_seconds=total,

@@ -124,9 +124,7 @@ def _spectrum(axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataFrame:
         rightmost = same["rightmost_eigenvalue"]
         extent = " to ".join(dict.fromkeys(map(number, (rightmost.min(), rightmost.max()))))
         look = {"color": "black", "marker": "|", "linestyle": "", "markersize": 9}
-        axes.plot(
-            rightmost, 0 * rightmost, label=f"rightmost of {len(same)} cases: {extent}", **look
-        )
+        axes.plot(rightmost, 0 * rightmost, label=f"rightmost of each case: {extent}", **look)
         drawn.append(values.assign(method=case["method"], kind="spectrum"))
         drawn.append(
             pd.DataFrame({"real": rightmost, "method": case["method"], "kind": "rightmost"})
