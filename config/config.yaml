@@ -77,7 +77,8 @@ definitions:
     - {domain: star, method: [d-rbf-pu, rbf-fd], measure: stability}
     - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], measure: stability}
   fig9:
-    - {domain: bumpy-ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid]}
+    - {domain: bumpy-ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid],
+       degree: 4}
   fig10:
     - {domain: disk, boundary: [dirichlet, mixed], degree: 3, count: 690, measure: spectrum}
     - {domain: ball, boundary: [dirichlet, mixed], degree: 5, count: 1300, measure: spectrum}

@@ -34,7 +34,7 @@ definitions:
     - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], variant: [null, ghosts], degree: 4,
        count: [700, 1300, 2400]}
     - {domain: ball, method: [d-rbf-pu, rbf-pu, rbf-fd], overtesting: 2, degree: 4,
-       count: [700, 1300, 2400]}
+       count: [700, 1300]}
     - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], variant: [null, ghosts], degree: 4,
        count: [700, 1400], seed: [0, 1, 2], measure: spectrum}
     - {domain: star, method: [d-rbf-pu, rbf-pu, rbf-fd], overtesting: 2, degree: 4,
@@ -78,7 +78,7 @@ definitions:
     - {domain: square, weights: [uniform, nearest, hybrid], degree: [3, 4, 5]}
     - {domain: ball, weights: [nearest, hybrid], count: [2400, 4200, 7241, 17174], seed: [0, 1]}
     - {domain: ball, weights: hybrid, count: 38765}
-    - {domain: ball, weights: uniform, count: [2400, 4200, 7241, 17174]}
+    - {domain: ball, weights: uniform, count: [2400, 4200, 7241]}
   table1: # The paper counts every boundary row in full, as a Neumann row is.
     - {domain: star, boundary: neumann, weights: [smooth, nearest, hybrid], degree: 3,
        count: [2705, 10462, 163554], seed: 0, measure: []}
@@ -97,7 +97,8 @@ definitions:
        measure: stability}
     - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400], measure: stability}
   fig9:
-    - {domain: bumpy-ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid]}
+    - {domain: bumpy-ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid],
+       degree: 4}
   fig10:
     - {domain: disk, boundary: [dirichlet, mixed], degree: 3, count: [690, 1400], measure: spectrum}
     - {domain: ball, boundary: [dirichlet, mixed], degree: 5, count: [1300, 2400], measure: spectrum}
@@ -106,22 +107,26 @@ definitions:
        method: [d-rbf-pu, rbf-fd], weights: hybrid, seed: [0, 1]}
     - {domain: ball, equation: heat, tolerance: 1.0e-12, boundary: dirichlet,
        method: [d-rbf-pu, rbf-fd], weights: hybrid}
+    - {domain: ball, equation: heat, tolerance: 1.0e-12, boundary: dirichlet,
+       method: [d-rbf-pu, rbf-fd], weights: hybrid, count: [1300, 2400, 4200], seed: [1, 2]}
     - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, weights: [hybrid, smooth]}
     - {domain: ball, equation: heat, tolerance: 1.0e-12, weights: [hybrid, smooth],
        node_kind: paper-sparse-rim}
-    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, method: rbf-fd, degree: 3,
-       time_order: [4, 1]}
+    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, method: rbf-fd, degree: 3}
+    - {domain: disk, equation: heat, tolerance: 1.0e-12, method: rbf-fd, degree: 3, time_order: 1}
+    - {domain: ball, equation: heat, tolerance: 1.0e-12, method: rbf-fd, degree: 3, time_order: 1,
+       count: [700, 1300, 2400, 4200]}
     - {domain: bumpy-ball, equation: heat, tolerance: 1.0e-12, method: [d-rbf-pu, rbf-fd],
        weights: hybrid, degree: 4, node_kind: halton, count: [700, 1300, 2400], seed: [0, 1]}
   fig12:
-    - {domain: star, boundary: dirichlet, method: [d-rbf-pu, rbf-pu, rbf-fd],
-       leibniz: [folded, textbook], degree: 4, count: [2705, 10462, 163554], seed: 0, measure: timing}
-    - {domain: star, boundary: dirichlet, weights: [hybrid, nearest], degree: 4,
+    - {domain: star, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid, nearest],
+       degree: 4, count: [2705, 10462, 163554], seed: 0, measure: timing}
+    - {domain: star, boundary: dirichlet, method: rbf-pu, leibniz: [folded, textbook], degree: 4,
        count: [2705, 10462, 163554], seed: 0, measure: timing}
-    - {domain: ball, boundary: dirichlet, method: [d-rbf-pu, rbf-pu, rbf-fd],
-       leibniz: [folded, textbook], degree: 4, count: [2400, 7241, 38765], measure: timing}
-    - {domain: ball, boundary: dirichlet, weights: [hybrid, nearest], degree: 4,
-       count: [2400, 7241, 38765], measure: timing}
+    - {domain: ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid, nearest],
+       degree: 4, count: [2400, 7241, 38765], measure: timing}
+    - {domain: ball, boundary: dirichlet, method: rbf-pu, leibniz: [folded, textbook], degree: 4,
+       count: [2400, 38765], measure: timing}
     - {domain: star, boundary: dirichlet, variant: interpreted, method: [d-rbf-pu, rbf-fd],
        weights: [smooth, hybrid, nearest], degree: 4, count: [2705, 10462], seed: 0, measure: timing}
     - {domain: ball, boundary: dirichlet, variant: interpreted, method: [d-rbf-pu, rbf-fd],
@@ -165,7 +170,7 @@ cuts:
   fig7: For time, 3D has one node set a size, the widest stencils up to 2,400 nodes, and P5 up to 7,241.
   fig8: As in Fig 7.
   fig10: Up to 2,400 nodes, since all eigenvalues are computed.
-  neumann: Poisson's equation up to 2,400 nodes in 3D, since overtested systems are solved directly.
+  neumann: Poisson's equation up to 2,400 nodes in 3D, and overtested up to 1,300, for time.
   consistency: >-
     The orders are asymptotic, so these curves are the finest, and end at Table 1's largest sizes.
     That range was chosen after coarser nodes gave lower orders.

@@ -448,7 +448,7 @@
   where: §7.5, Fig 9
   paper: approximately the same
   check: {experiment: fig9, quantity: error, of: {method: d-rbf-pu}, over: {method: rbf-fd},
-          per: [degree, weights], groups: 4}
+          per: [weights], groups: 2}
   each:
     - {statistic: ratio, at_least: 0.5, at_most: 2}
     - {statistic: order, at_least: -1, at_most: 1}
@@ -477,7 +477,7 @@
   paper: order degree − 1 or better, in all cases
   check: {experiment: fig11, statistic: order, quantity: error, per: [domain, method, degree], groups: 8,
           of: {boundary: dirichlet, method: [d-rbf-pu, rbf-fd]}, relative_to: degree, at_least: -1.25}
-  caveat: The solutions, the time step, BDF4 and its exact start are the paper's. In 3D there is one node set a size.
+  caveat: The solutions, the time step, BDF4 and its exact start are the paper's.
 
 - id: heat-mixed
   topic: Heat equation
@@ -506,7 +506,7 @@
   where: §7.6
   paper: blows up quickly
   check: {experiment: fig11, statistic: share, quantity: blown_up, per: [domain, time_order], groups: 4,
-          of: {boundary: mixed, method: rbf-fd, domain: [disk, ball]}, at_least: 0.5}
+          of: {boundary: mixed, method: rbf-fd, domain: [disk, ball]}, reach: {3: 4200}, at_least: 0.5}
   caveat: >-
     The time step and the end are the paper's. An implicit step amplifies only eigenvalues in a
     bounded part of the right half-plane, so a blow-up depends on the node set.

@@ -11,11 +11,13 @@ from itertools import combinations
 import pytest
 from matplotlib.colors import to_rgb
 
+from drbfpu.bench.report.page import Page, Picture, Section
+from drbfpu.bench.report.page import write_page as write_any_page
 from drbfpu.bench.report.paper.figures import charts, draw
 from drbfpu.bench.report.paper.page import write_claims, write_page
 from drbfpu.bench.report.paper.results import read_results
 from drbfpu.bench.report.reference import publish
-from drbfpu.bench.report.style import looks, method_colour
+from drbfpu.bench.report.style import looks, method_colour, new_figure, save_figure
 from drbfpu.errors import InputError
 
 MARKUP = "<b>bold</b> | *starred*"
@@ -125,6 +127,16 @@ def test_publishing_replaces_the_paper_run_and_spares_the_peers(report, tmp_path
     with pytest.raises(InputError, match=r"no figures/fig4\.pdf"):
         publish(report, reference)
     assert (reference / "index.html").read_text("utf-8") == page
+
+
+def test_a_picture_without_data_is_published_alone(cases, run_folder, tmp_path_factory):
+    report = run_folder(cases("mine"))
+    (report / "claims.csv").touch()
+    save_figure(new_figure(1, 1, height=1), None, report / "figures", "bare")
+    shown = Section("one", "One", pictures=[Picture("bare", "A field.", files=False)])
+    write_any_page(Page("Other", "Lead.", sections=[shown]), report)
+    publish(report, reference := tmp_path_factory.mktemp("reference"))
+    assert [file.name for file in reference.glob("*/figures/*")] == ["bare.png"]
 
 
 def test_the_page_loads_offline_in_a_browser(report, tmp_path_factory):

@@ -20,6 +20,7 @@ class Picture:
     name: str
     caption: str
     columns: int = 3
+    files: bool = True  # whether there are a CSV and a PDF too
 
 
 @dataclass(frozen=True)

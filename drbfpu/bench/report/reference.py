@@ -23,8 +23,8 @@ def publish(run: Path, reference: Path) -> None:
     home = reference if run.name == TOP_RUN else reference / run.name
     _require(run, list(_ALWAYS))
     pages = "".join((run / name).read_text(encoding="utf-8") for name in _LINKS)
-    stems = sorted(set(map(unquote, re.findall(r'["(](figures/[^"/()]+)\.png[")]', pages))))
-    figures = [f"{stem}.{suffix}" for stem in stems for suffix in ("png", "pdf", "csv")]
+    linked = re.findall(r'["(](figures/[^"/()]+\.(?:png|pdf|csv))[")]', pages)
+    figures = sorted(set(map(unquote, linked)))
     _require(run, figures)
     old = {*home.glob("figures/*"), *(home / name for name in _ALWAYS)}
     kept = [file for file in reference.rglob("*") if file.is_file() and file not in old]

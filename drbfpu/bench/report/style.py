@@ -93,8 +93,8 @@ def new_figure(rows: int, columns: int, height: float = 3.6, width: float = 3.7)
     return Figure(figsize=(width * columns, height * rows), dpi=130, layout="constrained")
 
 
-def save_figure(figure: Figure, table: pd.DataFrame, folder: Path, name: str) -> None:
-    """Write folder/name.png, .pdf and .csv, the last with the numbers that were drawn."""
+def save_figure(figure: Figure, table: pd.DataFrame | None, folder: Path, name: str) -> None:
+    """Write folder/name.png; with the table of the numbers that were drawn, also .pdf and .csv."""
     folder.mkdir(parents=True, exist_ok=True)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
@@ -103,6 +103,8 @@ def save_figure(figure: Figure, table: pd.DataFrame, folder: Path, name: str) ->
         # A palette makes the file a third of the size, which matters for the committed report.
         palette = pixels.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE)
         palette.save(temporary, format="png")
+    if table is None:
+        return
     figure.set_layout_engine("none")  # laid out once is enough
     with replacing(folder / f"{name}.pdf") as temporary:
         figure.savefig(temporary, format="pdf", metadata={"CreationDate": None})
