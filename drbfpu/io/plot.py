@@ -36,8 +36,9 @@ def plot_solution(solution: Answer, ax: Any = None) -> Any:
     else:
         views.cut(ax, 2)
     if quantities[0].title != quantities[0].label:
-        ax.set_title(f"{quantities[0].title}\n{ax.get_title()}".strip(), fontsize="medium")
-    views.bar(ax.figure, ax=ax)
+        lines = [*quantities[0].title.split("; "), ax.get_title()]
+        ax.set_title("\n".join(lines).strip(), fontsize="medium")
+    views.bar(ax.figure, ax=ax, pad=0.15 if ax.name == "3d" else 0.05)
     return ax
 
 
