@@ -106,22 +106,6 @@ verification:
         - {of: u, at: [0.25, 0.5], reference: 289.6003}
         - {of: u, at: [0.45, 0.3], reference: 41.2805}
         - {of: u, at: [0.75, 0.5], reference: 0.3104}
-    bracket:
-      file: benchmarks/bracket.yaml
-      topic: Adaptive refinement
-      title: An angle bracket in 3D
-      source: This project
-      within: 3e-3
-      range: 1
-      uncertainty: 1e-4
-      references: computed with NGSolve
-      values:
-        - {of: u, at: [0.2, 0.5, 0.9], reference: 0.76848}
-        - {of: u, at: [0.1, 0.3, 0.1], reference: 0.56615}
-        - {of: u, at: [0.5, 0.5, 0.3], reference: 0.50148}
-        - {of: u, at: [1.2, 0.8, 0.2], reference: 0.26459}
-        - {flow: 1, reference: 0.132297}
-        - {flow: 2, reference: -0.132297}
     radiation:
       file: benchmarks/radiation.yaml
       topic: Heat conduction

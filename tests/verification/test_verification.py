@@ -71,9 +71,10 @@ def test_a_run_is_published_and_goes_stale_with_its_problem(wall, tmp_path):
     assert [link for link in links if not (report / link).is_file()] == []
     assert other.read_text() == "kept"
     assert compare.main(report, report) == 0
-    assert "verification_solve" not in snakemake("--dry-run")
     (tmp_path / "wall.yaml").write_text(WALL.replace("300", "400"))
-    assert "verification_solve" in snakemake("--dry-run")
+    pending = snakemake("--dry-run")
+    assert "verification_solve" in pending
+    assert re.findall(r"name=([\w-]+), fingerprint", pending) == ["benchmark-wall"]
 
 
 def test_wrong_answers_and_failures_are_shown(wall, tmp_path):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rc_context
 
 from drbfpu.bench.report import style
 from drbfpu.bench.report.page import Picture
@@ -14,6 +15,7 @@ from drbfpu.io.plot import plot_solution
 from drbfpu.io.solution_file import read_solution
 
 _FLAT = 2.5  # a domain this many times as wide as it is high gets its panels one above the other
+_PDF_DPI = 72  # some thirty figures are committed, and the PNG is the sharper picture
 
 
 def _nodes(axes: Any, answer: Answer) -> None:
@@ -34,7 +36,7 @@ def draw(record: Record, solution: Path, table: pd.DataFrame, folder: Path) -> P
     answer = read_solution(solution)
     solid, (width, height) = answer.nodes.dim == 3, np.ptp(answer.nodes.points, axis=0)[:2]
     flat = not solid and width > _FLAT * height
-    with style.styled():
+    with style.styled(), rc_context({"savefig.dpi": _PDF_DPI}):
         if flat:
             figure = style.new_figure(2, 1, height=0.75 + 4.6 * height / width, width=6.2)
         else:
