@@ -76,7 +76,7 @@ def write_report(paths: list[Path], folder: Path) -> None:
     page = Page(
         "Verification on published benchmarks",
         f"Of {len(records)} problems with known answers, {tally}. "
-        f"All solves together took {results.seconds.sum():.0f} s.",
+        f"The solves that finished took {results.seconds.sum():.0f} s.",
         warnings=[f"The machine was busy during {busy}. Those times are unreliable."] * bool(busy),
         opening=[
             Section(

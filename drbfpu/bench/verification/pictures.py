@@ -40,12 +40,13 @@ def draw(record: Record, solution: Path, table: pd.DataFrame, folder: Path) -> P
         if flat:
             figure = style.new_figure(2, 1, height=0.75 + 4.6 * height / width, width=6.2)
         else:
-            tall = 2.7 if solid else float(np.clip(0.6 + 2.2 * height / width, 1.7, 3.2))
+            tall = 2.7 if solid else float(np.clip(0.6 + 2.2 * height / width, 2.1, 3.2))
             figure = style.new_figure(1, 2, height=tall, width=3.1)
         shape = (2, 1) if flat else (1, 2)
         left, right = figure.subplots(*shape, subplot_kw={"projection": "3d"} if solid else {})
         left.grid(False)
         plot_solution(answer, left)
+        left.set_title(left.get_title().replace("; ", ";\n"))  # the panel is narrow
         _nodes(right, answer)
         for drawing in left.collections:  # as vectors, each would take most of a megabyte
             drawing.set_rasterized(True)
