@@ -7,8 +7,9 @@ from drbfpu.geometry.boundary import SHARP_COSINE, first_linked, norms
 from drbfpu.geometry.surfaces.shells import Mesh
 
 _FLAT, _PLAIN = np.cos(np.radians([0.3, 8]))
-_WIDE = 1 / 30  # of the whole
-_RATIO = 8
+# Of the whole: the width of a face that ends in a clear bend, and of one that ends in a fillet.
+_WIDE, _NOTICEABLE = 1 / 30, 1 / 150
+_RATIO = 2.5
 
 
 def folds(mesh: Mesh) -> Mask:
@@ -20,7 +21,10 @@ def folds(mesh: Mesh) -> Mask:
     lengths = np.repeat(norms(ends[bent, 1] - ends[bent, 0]), 2)
     rims = np.bincount(planes[pairs[bent]].ravel(), lengths, len(planes))
     widths = 2 * np.bincount(planes, mesh.areas, len(planes)) / np.where(rims > 0, rims, np.inf)
-    narrow, wide = np.sort(widths[planes[pairs]], axis=1).T
-    clear = (cosines < _PLAIN) | (wide > _RATIO * narrow)
-    size = np.ptp(mesh.vertices, axis=0).max()
-    return bent & (cosines >= SHARP_COSINE) & clear & (wide > _WIDE * size)
+    widths /= np.ptp(mesh.vertices, axis=0).max()
+    narrow = widths[planes[pairs]].min(axis=1)
+    # A lone triangle is a facet of some curved face.
+    wide = (widths * (np.bincount(planes, minlength=len(planes)) > 1))[planes[pairs]].max(axis=1)
+    clear = (cosines < _PLAIN) & (wide > _WIDE)
+    filleted = wide > np.maximum(_RATIO * narrow, _NOTICEABLE)
+    return bent & (cosines >= SHARP_COSINE) & (clear | filleted)
