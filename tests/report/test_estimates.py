@@ -26,6 +26,13 @@ def test_mean_and_interval_agree_with_scipy(cases, results):
     assert (found.low, found.high) == pytest.approx(np.exp(interval))
 
 
+def test_cases_on_the_same_nodes_do_not_narrow_an_interval(cases, results):
+    rows = cases("e", count=1000, noise=0.5, seed=[0, 1, 2])
+    twice = rows + [{**row, "method": "rbf-pu"} for row in rows]
+    once, doubled = (geometric_mean(results(each), "error") for each in (rows, twice))
+    assert doubled.high == pytest.approx(once.high)
+
+
 def test_a_ratio_of_times_has_the_interval_of_a_two_sample_test(cases, results):
     rows = cases("e", count=1000, jitter=0.1) + cases("e", count=1000, method="rbf-fd", pace=5)
     ours, theirs = (np.log(np.array(r["setup_sample_seconds"].split(), float)) for r in rows)

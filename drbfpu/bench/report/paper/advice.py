@@ -7,9 +7,9 @@ import pandas as pd
 from drbfpu.bench.report.paper.estimates import geometric_mean, held_fixed, ratios
 from drbfpu.bench.report.paper.fronts import costs
 from drbfpu.bench.report.paper.labels import describe
-from drbfpu.bench.report.paper.results import ONE_ROW, groups, select
+from drbfpu.bench.report.paper.results import ONE_ROW, groups, measured, select
 from drbfpu.bench.report.style import method_label
-from drbfpu.bench.report.tables import Table
+from drbfpu.bench.report.tables import Table, number
 
 # Costs closer than this factor are a tie: other node sets and repeats differ by about as much.
 _TIE = 1.15
@@ -26,7 +26,7 @@ def _cheapest(cost: str) -> Callable[[pd.DataFrame], str]:
 
 
 def _most_accurate(rows: pd.DataFrame) -> str:
-    rows = rows[rows["equation"] == "poisson"].dropna(subset="error")
+    rows = measured(rows[rows["equation"] == "poisson"], "error")
     base, gains = rows[rows["treatment"] == ONE_ROW], {}
     for factors, cases in groups(rows[rows["treatment"] != ONE_ROW], ["treatment"]):
         if gain := geometric_mean(ratios(base, cases, "error", held_fixed("treatment")), "error"):
@@ -36,7 +36,7 @@ def _most_accurate(rows: pd.DataFrame) -> str:
     best = max(gains, key=lambda name: gains[name].value)
     if gains[best].low <= 1:
         return "nothing is clearly better than the paper's one row"
-    return f"{best}; the paper's one row has {gains[best].value:.1f} times the error"
+    return f"{best}; the paper's one row has {number(gains[best].value)} times the error"
 
 
 def _safest(rows: pd.DataFrame) -> str:

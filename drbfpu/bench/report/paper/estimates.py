@@ -107,6 +107,9 @@ def geometric_mean(rows: pd.DataFrame, quantity: str) -> Estimate | None:
     elif is_timed(quantity):
         margin = _timing_margin(rows, quantity)
     else:
+        # Cases on the same nodes rise and fall together, so they are one sample.
+        node_sets = [rows[name].to_numpy() for name in ("domain", "node_kind", "count", "seed")]
+        y = pd.Series(y).groupby(node_sets, dropna=False).mean().to_numpy()
         margin = _margin(len(y) * y.var(), len(y) - 1) / np.sqrt(len(y))
     return Estimate(*(float(np.exp(y.mean() + shift)) for shift in (0, -margin, margin)))
 
