@@ -37,8 +37,7 @@ def _section(record: Record, path: Path, folder: Path) -> Section:
         note += [f"The source allows a difference of {' or '.join(map('{:g}'.format, allowed))}."]
     pictures = []
     if record.pictured:
-        results = tables.results_table([record]).drop(columns=["case", "machine"])
-        pictures.append(draw(record, path.with_suffix(".h5"), results, folder / "figures"))
+        pictures.append(draw(record, path.with_suffix(".h5"), folder / "figures"))
     return Section(
         record.name,
         benchmark.title,

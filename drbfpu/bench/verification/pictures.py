@@ -4,8 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from matplotlib import rc_context
 
 from drbfpu.bench.report import style
 from drbfpu.bench.report.page import Picture
@@ -15,7 +13,6 @@ from drbfpu.io.plot import plot_solution
 from drbfpu.io.solution_file import read_solution
 
 _FLAT = 2.5  # a domain this many times as wide as it is high gets its panels one above the other
-_PDF_DPI = 72  # some thirty figures are committed, and the PNG is the sharper picture
 
 
 def _nodes(axes: Any, answer: Answer) -> None:
@@ -26,17 +23,17 @@ def _nodes(axes: Any, answer: Answer) -> None:
     else:
         axes.set_aspect("equal")
     size = float(np.clip(70 / np.sqrt(len(points)), 0.35, 2))
-    axes.plot(*points.T, "o", color="#222222", markersize=size, markeredgewidth=0, rasterized=True)
+    axes.plot(*points.T, "o", color="#222222", markersize=size, markeredgewidth=0)
     axes.set_axis_off()
     axes.set_title(f"{len(answer.nodes):,} nodes")
 
 
-def draw(record: Record, solution: Path, table: pd.DataFrame, folder: Path) -> Picture:
-    """Write the figure of the record's name. `table` goes beside it."""
+def draw(record: Record, solution: Path, folder: Path) -> Picture:
+    """Write the figure of the record's name, as a PNG alone: a PDF of it is large."""
     answer = read_solution(solution)
     solid, (width, height) = answer.nodes.dim == 3, np.ptp(answer.nodes.points, axis=0)[:2]
     flat = not solid and width > _FLAT * height
-    with style.styled(), rc_context({"savefig.dpi": _PDF_DPI}):
+    with style.styled():
         if flat:
             figure = style.new_figure(2, 1, height=0.75 + 4.6 * height / width, width=6.2)
         else:
@@ -48,9 +45,7 @@ def draw(record: Record, solution: Path, table: pd.DataFrame, folder: Path) -> P
         plot_solution(answer, left)
         left.set_title(left.get_title().replace("; ", ";\n"))  # the panel is narrow
         _nodes(right, answer)
-        for drawing in left.collections:  # as vectors, each would take most of a megabyte
-            drawing.set_rasterized(True)
-        style.save_figure(figure, table, folder, record.name)
+        style.save_figure(figure, None, folder, record.name)
     nodes = "its nodes on the surface" if solid else "its nodes"
     caption = f"The solution by {style.method_label(record.pictured or '')}, and {nodes}."
-    return Picture(record.name, caption, columns=2)
+    return Picture(record.name, caption, columns=2, files=False)
