@@ -1,5 +1,6 @@
 """Time stepping neither misses nor mangles the data."""
 
+import warnings
 from functools import cache
 
 import numpy as np
@@ -35,7 +36,7 @@ PULSES = {
 @pytest.mark.parametrize("pulse", PULSES)
 def test_a_pulse_shorter_than_a_step_delivers_its_heat(pulse, step):
     data = {"boundary": Flux(0)} | PULSES[pulse]
-    problem = Problem(square(), time=Time(3, step, 0, capacity=2), estimate=False, **data)
+    problem = Problem(square(60), time=Time(3, step, 0, capacity=2), estimate=False, **data)
     np.testing.assert_allclose(problem.solve().values, 0.5, rtol=5e-3)
 
 
@@ -74,7 +75,10 @@ time: {end: 20, initial: 293, capacity: rho*c, frames: 5}
 def test_step_control_follows_a_wave_that_its_frames_would_alias():
     boundary = Dirichlet("sin(20*pi*t)")
     problem = Problem(
-        square(), source="20*pi*cos(20*pi*t) + 1", boundary=boundary, time=Time(2, initial=0)
+        square(),
+        source="20*pi*cos(20*pi*t) + 1",
+        boundary=boundary,
+        time=Time(0.5, initial=0, frames=6),
     )
     assert problem.solve()([0.5, 0.5]) == pytest.approx(0.0736714, abs=2e-3)
 
@@ -124,10 +128,12 @@ def test_a_blob_is_carried_without_smearing(step):
     assert np.abs(solution.values - truth).max() < 5e-3
 
 
-def test_the_estimate_sees_the_error_of_the_step():
-    time = Time(0.2, 0.005, "sin(pi*x)*sin(pi*y)", order=1)
-    with pytest.warns(drbfpu.InputWarning, match="shorter step"):
+@pytest.mark.parametrize(("step", "order"), [(0.005, 1), (0.001, 1), (0.004, 2)])
+def test_the_estimate_sees_the_error_of_the_step(step, order):
+    time = Time(0.1, step, "sin(pi*x)*sin(pi*y)", order)
+    with warnings.catch_warnings(record=True, action="always") as caught:
         solution = Problem(square(), boundary=Dirichlet(0), time=time).solve()
-    mode = np.sin(np.pi * solution.nodes.points).prod(axis=1)
-    error = np.abs(solution.frames - np.outer(np.exp(-2 * np.pi**2 * solution.times), mode)).max()
+    truth = np.exp(-0.2 * np.pi**2) * np.sin(np.pi * solution.nodes.points).prod(axis=1)
+    error = np.abs(solution.values - truth).max()
     assert error / 2 < solution.estimate < 20 * error
+    assert any("shorter step" in str(warning.message) for warning in caught) == (error > 0.01)
