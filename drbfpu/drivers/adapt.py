@@ -11,8 +11,7 @@ from drbfpu.arrays import Floats, Mask
 from drbfpu.drivers.estimate import Estimate
 from drbfpu.drivers.solution import Answer
 from drbfpu.drivers.spacing import GradedSpacing
-from drbfpu.errors import InputError, InputWarning, NumericalError, place
-from drbfpu.geometry.generate import generate_nodes
+from drbfpu.errors import InputError, InputWarning, NumericalError
 from drbfpu.limits import usable_memory
 from drbfpu.model.conditions import is_array
 from drbfpu.model.method import Method
@@ -35,6 +34,7 @@ class Attempt(NamedTuple):
     answer: Answer
     scheme: Scheme
     estimate: Estimate | None
+    warnings: list[Warning]
 
 
 def refine_until_accurate(
@@ -47,16 +47,11 @@ def refine_until_accurate(
         method = method.but(degree=6)
     aim = _AIM * accuracy
     while True:
-        # Only the last round's warnings are about the answer.
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            latest = attempt(problem, method)
+        latest = attempt(problem, method)
         found, degree = latest.estimate, latest.scheme.settings.degree
         assert found is not None
         rounds.append({"nodes": len(problem.nodes), "estimate": found.value, "degree": degree})
         if found.value <= accuracy:
-            for warning in caught:
-                warnings.warn(warning.message, stacklevel=4)
             return latest, {"refinements": rounds, "refinement_seconds": perf_counter() - start}
         if obstacle := _obstacle(latest, rounds):
             raise _unreached(problem, found, rounds, obstacle)
@@ -78,11 +73,8 @@ def refine_until_accurate(
         del latest
         try:
             with warnings.catch_warnings(action="ignore", category=InputWarning):
-                nodes = generate_nodes(
-                    problem.nodes.domain,
-                    spacing=as_field(spacing),
-                    seed=len(rounds),
-                    regions=problem.regions,
+                nodes = problem.place(
+                    problem.nodes.domain, spacing=as_field(spacing), seed=len(rounds)
                 )
         except InputError as error:
             raise _unreached(problem, found, rounds, f"finer nodes failed ({error})") from None
@@ -113,7 +105,7 @@ def _unreached(
     return NumericalError(
         f"The accuracy {problem.accuracy:g} was not reached: {why}. The best estimate was "
         f"{best['estimate']:.1e}, on {best['nodes']:,} nodes, and the largest error is near "
-        f"{place(found.place)}. Ask for less, or leave out 'accuracy' to get that solution."
+        f"{found.near}. Ask for less, or leave out 'accuracy' to get that solution."
     )
 
 

@@ -18,8 +18,8 @@ _EARLIER = (
     (25 / 24, -49 / 48, 125 / 16, -85 / 12),
 )
 _ERROR = np.array([-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4])  # against the embedded order 3
-_DEEPEST = 24  # halvings of an interval
-_MOST_STAGES = 2_000_000
+_DEEPEST = 22  # halvings of an interval
+_MOST_TRIES = 3000  # in one interval; one that Newton's method fails counts tenfold
 
 
 class Step(NamedTuple):
@@ -54,23 +54,29 @@ class Controller:
         self._wanted = np.inf
 
     def cross(self, values: Floats, begin: float, end: float) -> Iterator[Step]:
-        done, whole = 0, 2**_DEEPEST
+        done, tries, whole = 0, 0, 2**_DEEPEST
         while done < whole:
             level = int(
                 np.clip(np.ceil(np.log2((end - begin) / self._wanted + 1e-300) - 1e-9), 0, _DEEPEST)
             )
             ticks = min(whole >> level, done & -done or whole)
             time, length = begin + (end - begin) * done / whole, (end - begin) * ticks / whole
+            ahead = 1 << ((whole - done).bit_length() - 1)
             try:
-                step = self._step(values, time, length, end)
+                step = self._step(values, time, length, end, (end - begin) * ahead / whole)
                 excess = self._relative(step.error, step.values) / self._tolerance
             except NumericalError:
-                excess = np.inf
+                excess, tries = np.inf, tries + 10
+            if (tries := tries + 1) > _MOST_TRIES:
+                raise NumericalError(
+                    f"The steps stay too short near t = {time:.6g}. Smooth any term that switches "
+                    "with an unknown, as by tanh; or for rapid data give a short 'step'."
+                )
             change = 0.8 * (excess + 1e-30) ** -0.25 if np.isfinite(excess) else 0.25
             if not excess <= 1 and ticks > 1:
                 self._wanted = length * np.clip(change, 1 / 16, 0.5)
                 continue
-            if not excess < 1e3 or self._euler.count > _MOST_STAGES:
+            if not excess < 1e3:
                 raise BlowUpError(
                     f"The run blew up at t = {time:.6g}: no step is short enough there. Check the "
                     "signs of the operator and the fluxes, or end the run earlier."
@@ -80,13 +86,14 @@ class Controller:
             done, values = done + ticks, step.values
             yield step
 
-    def _step(self, values: Floats, time: float, length: float, end: float) -> Step:
+    def _step(self, values: Floats, time: float, length: float, end: float, ahead: float) -> Step:
         def solve(start: Floats, share: float, guess: Floats) -> Floats:
             # Data that jump at the end of the interval must still have their earlier value.
             when = min(time + share * length, end * (1 - 1e-12))
             return self._euler(start, Stage(length / 4, when), guess)
 
         reached, slopes = stages(values, length, solve)
-        # The embedded formula is not L-stable, so one more solve damps its stiff modes.
-        error = 4 * (self._euler.system.mass @ (_ERROR @ slopes))
-        return Step(reached, slopes[-1], self._euler.solver(length / 4).roughly(error), length)
+        # What counts is the error that is left at the end of the interval. One more solve damps
+        # the modes that decay by then, and those of the embedded formula, which is not L-stable.
+        error = 4 * length / ahead * (self._euler.system.mass @ (_ERROR @ slopes))
+        return Step(reached, slopes[-1], self._euler.solver(ahead / 4).roughly(error), length)

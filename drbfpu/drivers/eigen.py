@@ -15,7 +15,7 @@ from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import System
 from drbfpu.schemes.interface import State
 from drbfpu.schemes.weak.field import WeakField
-from drbfpu.schemes.weak.indicators import indicators
+from drbfpu.schemes.weak.indicators import indicators, phase_load
 from drbfpu.schemes.weak.scheme import Weak
 
 _SAFETY = 2.0
@@ -84,10 +84,12 @@ def estimate_eigen(scheme: Weak, system: System, result: Result) -> Estimate:
     assert result.frames is not None and result.bounds is not None
     worst, arising = 0.0, np.zeros(len(points))
     for value, mode in zip(result.statistics["eigenvalues"], result.frames, strict=True):  # type: ignore[call-overload]
-        local, load = indicators(scheme, State(mode, -value * mode))
+        state = State(mode, -value * mode)
+        local, load = indicators(scheme, state)
+        shift = max(abs(mode @ load), abs(mode @ phase_load(scheme, state)))
         energy = abs(mode @ (system.mass @ mode)) * max(abs(value), result.bounds[0])
         own = (np.abs(stiffness).reshape(local.shape) * local**2).sum(axis=1) / energy
-        worst = max(worst, _SAFETY * (abs(mode @ load) / energy + own.sum()))
+        worst = max(worst, _SAFETY * (shift / energy + own.sum()))
         arising = np.maximum(arising, local.max(axis=1))
     errors = worst * arising / (arising.max() or 1)
     return Estimate(points, errors, errors)
@@ -111,5 +113,6 @@ def modes_field(scheme: Weak, result: Result) -> WeakField:
         names,
         values,
         formulas,
+        field.constants,
         scheme.space.approximant,
     )

@@ -7,6 +7,7 @@ import numpy as np
 from drbfpu.arrays import Floats
 from drbfpu.drivers.drift import ranges
 from drbfpu.drivers.result import Result
+from drbfpu.errors import place
 from drbfpu.model.placement import BLIND_SPOT, distance_to
 from drbfpu.schemes.weak.indicators import indicators, phase_load
 from drbfpu.schemes.weak.scheme import Weak
@@ -32,6 +33,12 @@ class Estimate(NamedTuple):
         """Where the error is largest, or where it comes from if that stands out."""
         source = self.local.max() > 0.2 * self.value
         return self.points[(self.local if source else self.errors).argmax()]
+
+    @property
+    def near(self) -> str:
+        """The place, to a ten-thousandth of the domain's size."""
+        digits = 4 - int(np.floor(np.log10(np.ptp(self.points, axis=0).max())))
+        return place(np.round(self.place, digits) + 0.0)
 
 
 def estimate(scheme: Weak, result: Result) -> Estimate:

@@ -1,6 +1,7 @@
 """The backward Euler step, of which every formula in time is made."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from drbfpu.arrays import Floats
@@ -12,6 +13,7 @@ from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import System
 from drbfpu.schemes.interface import Scheme, State
 
+_POPULAR = 60
 _KEPT_ENTRIES = 5e7  # of the matrices of all step sizes whose solvers are kept
 
 
@@ -23,14 +25,22 @@ class Stage(NamedTuple):
 
 
 class Euler:
-    """Solves residual(u, (u - start)/τ, t) = 0, with one solver for each τ where it can."""
+    """Solves residual(u, (u - start)/τ, t) = 0, with one solver for each τ where it can.
 
-    def __init__(self, scheme: Scheme, system: System, solver: Solver, solves: int) -> None:
-        self.scheme, self.system, self._settings, self.solves = scheme, system, solver, solves
+    `expected` says how many solves some τ will see. Others get a solver that is cheap to make,
+    and one that is cheap to use once they have proved popular.
+    """
+
+    def __init__(
+        self, scheme: Scheme, system: System, solver: Solver, expected: Mapping[float, int]
+    ) -> None:
+        self.scheme, self.system, self._settings = scheme, system, solver
+        self._expected = {_rounded(tau): count for tau, count in expected.items()}
         self._solvers: dict[float, CheckedSolver | LeastSquares] = {}
         self._newtons: dict[float, Newton] = {}
         self.residual, self.iterations, self.name, self.count = 0.0, 0, "", 0
         self._spent: Counter[str] = Counter()
+        self._uses: Counter[float] = Counter()
 
     @property
     def seconds(self) -> dict[str, float]:
@@ -38,12 +48,18 @@ class Euler:
 
     def solver(self, tau: float) -> CheckedSolver | LeastSquares:
         """For the latest Jacobian."""
-        key = _rounded(tau)
+        key, lasting = _rounded(tau), self.scheme.linear and not self.scheme.matrix_varies
+        self._uses[key] += 1
+        if lasting and self._uses[key] == _POPULAR and key not in self._expected:
+            self._expected[key] = 5 * _POPULAR
+            self._solvers.pop(key, None)
         if (solver := self._solvers.pop(key, None)) is None:
-            while len(self._solvers) > min(_KEPT_ENTRIES / self.system.matrix.nnz, 8):
+            while len(self._solvers) > min(_KEPT_ENTRIES / self.system.matrix.nnz, 12):
                 self._spent.update(self._solvers.pop(next(iter(self._solvers))).seconds)
-            shifted = self.system.shifted(1 / tau)
-            solver = regular_solver(shifted.matrix, shifted, self._settings, self.solves)
+            shifted, solves = self.system.shifted(1 / tau), self._expected.get(key, 10)
+            solver = regular_solver(
+                shifted.matrix, shifted, self._settings, solves if lasting else 1
+            )
         self._solvers[key], self.name = solver, solver.name
         return solver
 
@@ -54,7 +70,7 @@ class Euler:
         if not self.scheme.linear:
             return self._nonlinear(start, stage, guess, load)
         if self.scheme.matrix_varies:
-            self._spent, self._solvers, self.solves = Counter(self.seconds), {}, 1
+            self._spent, self._solvers = Counter(self.seconds), {}
             self.system = self.scheme.system(State(time=stage.time))
         rhs = (
             self.system.rhs
@@ -74,7 +90,7 @@ class Euler:
             return State(values, (values - start) / stage.tau, stage.time)
 
         def jacobian(values: Floats) -> System:
-            self.system = self.scheme.system(state(values))
+            self.system, self._solvers = self.scheme.system(state(values)), {}
             return self.system.shifted(1 / stage.tau)
 
         key = _rounded(stage.tau)
@@ -89,7 +105,7 @@ class Euler:
             del self._newtons[key]
             raise
         assert newton.inverse is not None
-        self._solvers, self.name = {key: newton.inverse}, newton.inverse.name
+        self._solvers[key], self.name = newton.inverse, newton.inverse.name
         return values
 
 

@@ -141,24 +141,3 @@ def _continued(
             1.5 * stride,
         )
     return values
-
-
-def balanced_level(scheme: Scheme, start: Floats) -> Floats:
-    """With no given value to go by, start from the constant at which all that flows in leaves."""
-
-    def excess(level: float) -> float:
-        try:
-            return float(scheme.residual(State(start + level)).sum())
-        except UndefinedError:
-            return np.nan
-
-    for sign in (1, -1):
-        low, before = 0.0, excess(0.0)
-        for high in sign * 10.0 ** np.arange(-1, 6):
-            if before * (after := excess(high)) < 0:
-                for _ in range(6):
-                    middle = (low + high) / 2
-                    low, high = (middle, high) if before * excess(middle) > 0 else (low, middle)
-                return start + high
-            low, before = high, after
-    return start

@@ -5,8 +5,9 @@ from time import perf_counter
 
 from drbfpu.cover.cover import Cover
 from drbfpu.drivers.eigen import solve_eigen
-from drbfpu.drivers.newton import balanced_level, solve_nonlinear
+from drbfpu.drivers.newton import solve_nonlinear
 from drbfpu.drivers.result import Result
+from drbfpu.drivers.starts import balanced_level, harmonic_start
 from drbfpu.drivers.steady import solve_steady
 from drbfpu.drivers.transient import Stepper
 from drbfpu.errors import InputError, InputWarning
@@ -67,6 +68,8 @@ def run(
         start = scheme.guess()
         if problem.guess is None and scheme.width == 1 and not scheme.fixed.any():
             start = balanced_level(scheme, start)
+        if problem.guess is None and scheme.fixed.any() and not scheme.conducts:
+            start = harmonic_start(scheme, start, solver)
         return solve_nonlinear(scheme, start, solver)
     system = system or first_system(scheme, bool(problem.time or problem.eigenvalues))
     if problem.time:

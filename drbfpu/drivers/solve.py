@@ -1,7 +1,7 @@
 """From a problem and a method, as the user gave them, to its system and its answer."""
 
 import warnings
-from dataclasses import replace
+from functools import partial
 from time import perf_counter
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,6 +10,7 @@ import numpy as np
 
 from drbfpu.cover.cover import Cover
 from drbfpu.drivers.adapt import Attempt, refine_until_accurate
+from drbfpu.drivers.bounds import cut_overshoot
 from drbfpu.drivers.eigen import estimate_eigen, modes_field
 from drbfpu.drivers.estimate import NOTABLE, Estimate, estimate
 from drbfpu.drivers.exact import largest_error
@@ -17,13 +18,13 @@ from drbfpu.drivers.result import Result
 from drbfpu.drivers.run import first_system, run, scheme_for
 from drbfpu.drivers.second_opinion import second_opinion
 from drbfpu.drivers.solution import Answer
-from drbfpu.errors import InputWarning, place
+from drbfpu.errors import InputWarning
 from drbfpu.linalg.settings import Solver
 from drbfpu.linalg.system import System
 from drbfpu.model.description import describe
 from drbfpu.model.method import Method
 from drbfpu.model.problem import Statement
-from drbfpu.model.resolution import resolve
+from drbfpu.model.resolution import beyond_weak, resolve
 from drbfpu.runtime import report
 from drbfpu.schemes.collocation import assembly
 from drbfpu.schemes.interface import Scheme
@@ -58,31 +59,46 @@ def solve_system(problem: Statement, system: System, solver: Solver, method: Met
 
 def solve(problem: Statement, method: Method, solver: Solver) -> Answer:
     """The solution, whose residual has been checked; or a NumericalError."""
-    if problem.accuracy is not None:
-        attempt, rounds = refine_until_accurate(
-            problem, method, lambda *given: _attempt(*given, solver)
-        )
-        return replace(attempt.answer, statistics=attempt.answer.statistics | rounds)
-    answer, _, found = _attempt(problem, method, solver)
-    if found is not None and found.value > NOTABLE:
-        what = "of the eigenvalues" if problem.eigenvalues else "of the solution's range"
-        steps = ", or a shorter step" * bool(problem.time and problem.time.step)
-        remedy = (
-            "Give an 'accuracy', or use more nodes there"
-            if problem.nodes.domain
-            else "Use more nodes there"
-        )
-        size = f"{100 * found.value:.2g} %" if found.value < 0.995 else "all"
-        warnings.warn(
-            f"The error may be {size} {what}: it is not resolved near "
-            f"{place(found.place)}. {remedy}{steps}.",
-            InputWarning,
-            stacklevel=3,
-        )
+    attempt = partial(_attempt, solver=solver)
+    if problem.accuracy is None:
+        (answer, scheme, found, caught), rounds = attempt(problem, method), {}
+    else:
+        (answer, scheme, found, caught), rounds = refine_until_accurate(problem, method, attempt)
+    if found is not None and found.value > max(NOTABLE, problem.accuracy or 0):
+        caught.append(InputWarning(_doubt(scheme, found)))
+    for warning in caught:
+        warnings.warn(warning, stacklevel=3)
+    answer.statistics.update(rounds)
+    answer.about["warnings"] = list(map(str, caught))
     return answer
 
 
+def _doubt(scheme: Scheme, found: Estimate) -> str:
+    problem, remedy = scheme.problem, "Use more nodes there"
+    if not isinstance(scheme, Weak) and not beyond_weak(problem):
+        remedy = "Use the recipe 'weak', or more nodes there"
+    elif isinstance(scheme, Weak) and problem.nodes.domain is not None:
+        remedy = "Give an 'accuracy', or use more nodes there"
+    what = "the eigenvalues" if problem.eigenvalues else "the solution's range"
+    size = f"{100 * found.value:.2g} % of" if found.value < 0.995 else "as large as"
+    steps = ", or a shorter step" * bool(problem.time and problem.time.step)
+    return f"The error may be {size} {what}: it is not resolved near {found.near}. {remedy}{steps}."
+
+
 def _attempt(problem: Statement, method: Method, solver: Solver) -> Attempt:
+    """The warnings are held back, since only those of the last attempt are about the answer."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        answer, scheme, found = _solved(problem, method, solver)
+    distinct = {str(own.message): own.message for own in caught}
+    return Attempt(
+        answer, scheme, found, [own for own in distinct.values() if isinstance(own, Warning)]
+    )
+
+
+def _solved(
+    problem: Statement, method: Method, solver: Solver
+) -> tuple[Answer, Scheme, Estimate | None]:
     start = perf_counter()
     scheme = scheme_for(problem, method)
     lazy = isinstance(scheme, Weak) and not scheme.linear and not problem.time
@@ -111,6 +127,7 @@ def _attempt(problem: Statement, method: Method, solver: Solver) -> Attempt:
             if len(named) > 1
             else table[0].tolist()
         )
+        cut_overshoot(scheme, system, result)
     end = perf_counter() - result.seconds.get("estimate", 0.0)
     found = _estimate(scheme, system, result) if problem.estimate else None
     statistics |= {
@@ -131,7 +148,7 @@ def _attempt(problem: Statement, method: Method, solver: Solver) -> Attempt:
         problem.nodes, Method(**scheme.settings.as_options()), statistics, function, result.times,
         states, found and found.errors, system, result.seconds, describe(problem),
     )  # fmt: skip
-    return Attempt(answer, scheme, found)
+    return answer, scheme, found
 
 
 def _estimate(scheme: Scheme, system: System, result: Result) -> Estimate:

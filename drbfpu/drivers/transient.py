@@ -52,7 +52,7 @@ class Stepper:
         self.step = self.time.end / self._steps
         weights = _lagrange(np.arange(-order, 1.0), 0.0, 1)
         self._tau, self._memory = self.step / weights[-1], -weights[:-1] / weights[-1]
-        self._euler = Euler(scheme, system, solver, self._steps + 10)
+        self._euler = Euler(scheme, system, solver, {self._tau: self._steps + 10})
         self._tolerance = min(_TOLERANCE, (problem.accuracy or 1) / 50)
         self._mangled = self._tolerance if problem.accuracy else _MANGLED[order]
         self._controller = Controller(self._euler, self._tolerance, self._relative)
@@ -60,13 +60,33 @@ class Stepper:
             Drift(self._weak, self._euler, self._steps) if estimate and self._weak else None
         )
         self._rates: Floats | None = None
-        self._step_checked = False
+        self._step_checked, self._coming = False, np.zeros(1)
 
     def _relative(self, error: Floats, values: Floats) -> float:
         count = len(self.scheme.problem.unknowns)
         bounds = np.vstack([self._bounds, values.reshape(-1, self.scheme.width)])
         sizes = np.abs(error).reshape(-1, self.scheme.width).max(axis=0)
-        return float((sizes[:count] / ranges(self.scheme.problem, bounds)).max())
+        return float(
+            (sizes[:count] / np.maximum(ranges(self.scheme.problem, bounds), self._coming)).max()
+        )
+
+    def _foreseen(self, initial: Floats, events: Floats) -> Floats:
+        """About the change that the strongest data will make, so that no step is lost on less."""
+        edges = np.unique(np.r_[np.linspace(0, self.time.end, 8), events[:: len(events) // 24 + 1]])
+        free, lengths = self._euler.system.rows.of_equation, np.diff(edges)
+        first = self.scheme.residual(State(initial, None, 0.0))
+        loads = [
+            first - self.scheme.residual(State(initial, None, t)) for t in edges[1:] - lengths / 2
+        ]
+        worst = int(np.argmax([np.abs(load[free]).sum() for load in loads] * lengths))
+        change = np.where(free, 0, np.abs(loads).max(axis=0))
+        if loads[worst][free].any():
+            change += np.abs(
+                self._euler.solver(min(lengths[worst], self.step) / 4).roughly(loads[worst] * free)
+            )
+        return change.reshape(-1, self.scheme.width).max(axis=0)[
+            : len(self.scheme.problem.unknowns)
+        ]
 
     def _require_short_step(self, time: float) -> None:
         """Refuse a step that would damp or flip a mode which grows at a rate above 1/τ.
@@ -120,6 +140,7 @@ class Stepper:
             if self._relative(local, state) <= self._mangled:
                 if self._drift:
                     self._drift.follow_formula(self._tau, self.step, local)
+                    self._drift.follow_capacity(history[-1], state, time)
                 return state
         return None
 
@@ -128,10 +149,11 @@ class Stepper:
         count = 0
         for begin, end in pairwise(edges):
             for step in self._controller.cross(state, begin, end):
-                state, self._rates, count = step.values, step.rates, count + 1
-                self._admit(state, end)
                 if self._drift:
                     self._drift.follow_step(step)
+                    self._drift.follow_capacity(state, step.values, end)
+                state, self._rates, count = step.values, step.rates, count + 1
+                self._admit(state, end)
         return state, count == 1
 
     def _admit(self, state: Floats, time: float) -> None:
@@ -168,7 +190,9 @@ class Stepper:
         self._bounds = initial.reshape(-1, self.scheme.width)
         if not self._weak:
             self.scheme.feedback(self.step)
-        elif (defect := self._weak.initial_defect(initial)) is not None:
+        elif self._weak.data_vary:
+            self._coming = self._foreseen(initial, self._weak.events)
+        if self._weak and (defect := self._weak.initial_defect(initial)) is not None:
             instant = Stage(1e-9 * self.step, 1e-9 * self.step)
             history = [self._euler(initial, instant, initial, defect / instant.tau)]
         for n in range(1, steps + 1):

@@ -1,7 +1,7 @@
 """Named constants, which are written out in a formula before it is read."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from drbfpu.errors import InputError
 from drbfpu.formula.operator import OPERATIONS
@@ -18,6 +18,17 @@ def require_name(kind: str, name: object, taken: Collection[str] = ()) -> None:
         raise InputError(f"{name!r} is no name for {kind}. Use letters, digits and _, as in k_1.")
     if name in _RESERVED or name in taken:
         raise InputError(f"The name '{name}' of {kind} already has a meaning. Choose another.")
+
+
+def names_in(texts: Iterable[str], constants: Iterable[Mapping[str, str]]) -> set[str]:
+    """The names that the formulas use, directly or by way of any of the constants."""
+    found: set[str] = set()
+    waiting, tables = list(texts), list(constants)
+    while waiting:
+        new = set(_NAME.findall(waiting.pop())) - found
+        found |= new
+        waiting += [table[name] for table in tables for name in new if name in table]
+    return found
 
 
 def written_out(text: str, constants: Mapping[str, str], within: tuple[str, ...] = ()) -> str:

@@ -111,7 +111,8 @@ class ProblemFile:
             foci = np.reshape(
                 [own.at for own in self._equation.get("point_sources", ())], (-1, self.dim)
             )
-            return place_nodes(self.domain, regions, foci, **options)
+            stated = self._equation["boundary"], self._equation.get("constants", {})
+            return place_nodes(self.domain, regions, foci, *stated, **options)
 
 
 def read_problem_file(path: str | PathLike[str]) -> ProblemFile:

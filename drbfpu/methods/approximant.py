@@ -28,7 +28,7 @@ from drbfpu.methods.csr import summed_rows
 from drbfpu.methods.settings import Settings
 from drbfpu.runtime import blas_threads, in_chunks
 
-_GROWTH = 1.3  # of a patch that cannot carry all its monomials
+_GROWTH, _GROWTHS = 1.35, 3  # of a patch that cannot carry all its monomials
 _SHARE_OF_MEMORY = 0.15  # that kept factors may take
 
 
@@ -84,17 +84,16 @@ class Approximant:
         count = self.method.neighbours
         members, kept = attempt(np.arange(len(centres)), count)
         short = np.flatnonzero(~kept.all(axis=1) & (served.sizes > 0))
-        for _ in range(2):
+        for _ in range(_GROWTHS):
             if not len(short):
                 break
             count = ceil(_GROWTH * count)
             larger, more = attempt(short, count)
-            better = np.flatnonzero(more.sum(axis=1) > kept[short].sum(axis=1))
-            members, kept[short[better]] = (
-                members.replaced(short[better], larger.take(better)),
-                more[better],
-            )
-            short = short[better][~more[better].all(axis=1)]
+            # In a thin wall no size will do, and a monomial or two do not repay a larger patch.
+            better = np.flatnonzero(3 * (~more).sum(axis=1) <= (~kept[short]).sum(axis=1))
+            members = members.replaced(short[better], larger.take(better))
+            kept[short[better]] = more[better]
+            short = short[~kept[short].all(axis=1)]
         return members, kept
 
     @property

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from difflib import get_close_matches
 from functools import reduce
 from numbers import Real
 from typing import Any
 
-from drbfpu.errors import InputError
+from drbfpu.errors import InputError, suggestion
 from drbfpu.formula.algebra import ZERO, add, divide, multiply, subtract, total
 from drbfpu.formula.calculus import Calculus, partial, substituted, symbol
-from drbfpu.formula.constants import written_out
-from drbfpu.formula.operator import OperatorReader, divergence_form
+from drbfpu.formula.constants import names_in, written_out
+from drbfpu.formula.operator import OperatorReader, divergence_form, linear_form
 from drbfpu.formula.parser import parse_formula
 from drbfpu.formula.program import Program
 from drbfpu.formula.tree import NORMALS, Node, variables_of
@@ -21,6 +22,33 @@ from drbfpu.model.problem import Statement, no_diffusion
 
 class NoDivergenceFormError(InputError):
     """An operator that the weak form cannot express."""
+
+
+def require_effect(problem: Statement) -> None:
+    """Refuse a material whose constants no formula uses, or one of which looks misspelt."""
+    time, body = problem.time, problem.elasticity
+    data = [*problem.data(), *problem.equations.values(), *(vars(body).values() if body else ())]
+    for own in (
+        problem.exact,
+        problem.guess,
+        time and time.capacity,
+        *(s.strength for s in problem.point_sources),
+    ):
+        data += problem.each(own, "data").values()
+    tables = list(map(problem.constants_in, range(-1, len(problem.materials))))
+    used = names_in((text for text in data if isinstance(text, str)), tables)
+    for index, material in enumerate(problem.materials):
+        meant = sorted(used.intersection(problem.constants) - set(material.constants))
+        for name in material.constants:
+            twins = get_close_matches(name.lower(), [own.lower() for own in meant], 1, 0.8)
+            stray = name not in used and name not in problem.constants and twins
+            if stray or not used.intersection(material.constants):
+                remedy = (
+                    suggestion(name, meant) if meant else f"Use it, as in -div({name}*grad(u))."
+                )
+                label = material.name or index + 1
+                message = f"No formula uses '{name}' of the material '{label}'. {remedy}"
+                raise problem.fault(f"constant {index} {name}", message)
 
 
 class Law:
@@ -76,16 +104,18 @@ class Law:
             self.exact |= {
                 k: self.calculus.at(v, self.exact) for k, v in known.items() if self.exact
             }
+        orders = []
         for name, text in problem.equations.items():
             root = self.tree(text, "operator", unknowns=True)
-            if self.calculus.order(self.calculus.expanded(root)) < 2:
-                raise InputError(no_diffusion(text))
+            orders.append(self.calculus.order(self.calculus.expanded(root)))
             if (form := divergence_form(root, self.calculus)) is None:
                 raise NoDivergenceFormError(
                     f"The operator '{text}' has no divergence form. Write its second derivatives "
                     "as div(k*grad(u)), or multiply them only by coefficients that do not jump."
                 )
             self.fluxes[name], self.rests[name] = form
+        if max(orders, default=2) < 2:
+            raise problem.fault("operator", no_diffusion(text, self.label))
         self.capacities = {}
         if problem.time:
             given = problem.each(problem.time.capacity, "capacity")
@@ -141,6 +171,12 @@ class Law:
             strengths = self.problem.each(source.strength, "strength").values()
             trees += [self.tree(strength, "strength") for strength in strengths]
         return trees
+
+    def is_linear(self, trees: Sequence[Node]) -> bool:
+        def symbol_of(node: Node) -> Any:
+            return node.head if self.calculus.is_unknown(node.head) else None
+
+        return all(linear_form(tree, symbol_of) is not None for tree in trees)
 
     @property
     def label(self) -> str:

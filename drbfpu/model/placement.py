@@ -1,6 +1,6 @@
 """Nodes for a problem on a shape: on the borders of materials, and dense at point sources."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from drbfpu.geometry.generate import estimate_count, generate_nodes
 from drbfpu.geometry.nodes.density import spacing_for
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.geometry.shapes.domain import Domain
+from drbfpu.model.conditions import Condition
+from drbfpu.model.switches import move_onto, switches
 
 FIRST_COUNT = {2: 800, 3: 3000}  # on the way to an accuracy
 SLOPE = {2: 0.2, 3: 0.3}  # of a graded spacing
@@ -33,7 +35,14 @@ def near_foci(foci: Floats, size: float, points: Floats) -> Floats:
     return SLOPE[points.shape[1]] * np.maximum(distance_to(foci, points), BLIND_SPOT * size / 2)
 
 
-def place_nodes(domain: Domain, regions: Sequence[Domain], foci: Floats, **request: Any) -> Nodes:
+def place_nodes(
+    domain: Domain,
+    regions: Sequence[Domain],
+    foci: Floats,
+    boundary: Sequence[Condition],
+    constants: Mapping[str, str],
+    **request: Any,
+) -> Nodes:
     """`request` holds arguments of `generate_nodes`; with neither count nor spacing, few nodes."""
     if request.get("spacing") is None and request.get("count") is None:
         request["count"] = FIRST_COUNT[domain.dim]
@@ -50,4 +59,7 @@ def place_nodes(domain: Domain, regions: Sequence[Domain], foci: Floats, **reque
             share *= 1.3
         for _ in range(3):
             widest *= (estimate_count(domain, request["spacing"]) / count) ** (1 / domain.dim)
-    return generate_nodes(domain, regions=regions, **request)
+    nodes = generate_nodes(domain, regions=regions, **request)
+    if request.get("kind") in (None, "fitted"):
+        move_onto(nodes, *switches(domain, boundary, constants), regions)
+    return nodes

@@ -28,6 +28,7 @@ from drbfpu.model.conditions import (
     gives_value,
     is_array,
     is_exact,
+    is_zero,
 )
 from drbfpu.model.matching import match
 from drbfpu.model.materials import Elasticity, Material, PointSource, checked_constants
@@ -85,11 +86,17 @@ class Statement:
         if isinstance(nodes, Domain):
             if count is None and accuracy is None:
                 raise InputError("A shape needs a 'count' of nodes or an 'accuracy'. Give one.")
-            nodes = place_nodes(nodes, self.regions, self.foci, count=count)
+            nodes = self.place(nodes, count=count)
         elif count is not None:
             raise InputError("'count' is for a shape, and these are nodes already. Leave it out.")
         self.nodes = nodes
         self._require_nodes()
+
+    def place(self, domain: Domain, **request: Any) -> Nodes:
+        """Nodes that suit this problem."""
+        return place_nodes(
+            domain, self.regions, self.foci, self.boundary, self.constants, **request
+        )
 
     def on(self, nodes: Nodes) -> Self:
         """The same problem on other nodes."""
@@ -121,7 +128,12 @@ class Statement:
 
     @cached_property
     def rules(self) -> list[dict[str, Rule]]:
-        return [condition.rules(self.unknowns) for condition in self.boundary]
+        found = [condition.rules(self.unknowns) for condition in self.boundary]
+        for rules in found if self.elasticity else ():
+            for name, rule in rules.items():
+                if isinstance(rule.value, list | tuple) and len(rule.value) == self.dim:
+                    rules[name] = rule._replace(value=rule.value[self.unknowns.index(name)])
+        return found
 
     def data(self) -> Iterator[Any]:
         """Every source, initial state and datum of a boundary condition."""
@@ -247,8 +259,14 @@ class Statement:
             return
         if any(map(is_exact, self.data())) or (self.time and self.time.start == "exact"):
             raise InputError("A value is 'exact', but there is no exact solution. Give 'exact'.")
-        if self.time and self.time.initial is None:
-            raise InputError("A transient problem needs its initial state. Give 'initial'.")
+        for name in self.unknowns if self.time else ():
+            assert self.time is not None
+            stores = not is_zero(self.each(self.time.capacity, "capacity").get(name, 1))
+            if stores and self.each(self.time.initial, "initial state").get(name) is None:
+                whose = f" for '{name}'" * (len(self.unknowns) > 1)
+                raise InputError(
+                    f"A transient problem needs its initial state{whose}. Give 'initial'."
+                )
 
     def _require_options(self) -> None:
         count, accuracy = self.eigenvalues, self.accuracy
@@ -305,10 +323,10 @@ def require_radius(points: Floats, axisymmetric: bool) -> None:
         )
 
 
-def no_diffusion(operator: str) -> str:
+def no_diffusion(operator: str, label: str = "") -> str:
     return (
-        f"The operator '{operator}' has no second derivative, so a condition on the whole "
-        "boundary is too much for it. Add diffusion, as in -0.01*laplacian(u)."
+        f"The operator '{operator}'{label} has no second derivative, so a condition on the "
+        "whole boundary is too much for it. Add diffusion, as in -0.01*laplacian(u)."
     )
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from drbfpu.arrays import Floats, Indices, as_points
 from drbfpu.errors import InputError, place
 from drbfpu.formula.calculus import Calculus, substituted
+from drbfpu.formula.constants import written_out
 from drbfpu.formula.operator import OperatorReader, require_text
 from drbfpu.formula.program import Program, from_steps
 from drbfpu.formula.tree import NORMALS, Node
@@ -29,16 +30,17 @@ _REACH = 0.5  # in cell sizes: how far outside the cells a point may lie
 class WeakField:
     """`values` has a column for each unknown of the calculus; the first ones have `names`.
 
-    `formulas` has the fluxes or stresses of each region.
+    `formulas` has the fluxes or stresses of each region, and `constants` its constants.
     """
 
     def __init__(
         self, nodes: Nodes, simplices: Simplices, method: Settings, calculus: Calculus,
         names: tuple[str, ...], values: Floats, formulas: Mapping[int, Mapping[str, Node]],
-        approximant: Approximant | None = None,
+        constants: Mapping[int, Mapping[str, str]], approximant: Approximant | None = None,
     ) -> None:  # fmt: skip
         self.nodes, self.simplices, self.method, self.calculus = nodes, simplices, method, calculus
         self.names, self.values, self.formulas = names, values, formulas
+        self.constants = constants
         if approximant is not None:
             self._approximant = approximant
 
@@ -51,9 +53,12 @@ class WeakField:
         dim, formulas = self.nodes.dim, next(iter(self.formulas.values()))
         others = (*formulas, *("t",) * (time is not None), *NORMALS[:dim] * (points is None))
         visible = Calculus(self.names, dim, self.calculus.axisymmetric)
-        reader = OperatorReader(operator, visible, others)
-        tree = visible.expanded(reader.read())
-        trees = {region: [substituted(tree, own)] for region, own in self.formulas.items()}
+        trees = {}
+        for region, own in self.formulas.items():
+            text = written_out(operator, self.constants.get(region, {}))
+            trees[region] = [
+                substituted(visible.expanded(OperatorReader(text, visible, others).read()), own)
+            ]
         at = None if points is None else as_points(points, "points", dim)
         values = self._evaluate(trees, at, time)[0, : len(self.nodes) if at is None else None]
         if len(bad := np.flatnonzero(~np.isfinite(values))):
@@ -88,7 +93,7 @@ class WeakField:
                 piece = chosen[start : start + _AT_ONCE]
                 visits = self._approximant.visits(points[piece], cells[piece], hats[piece])
                 arrays = positions(visits.points, None if normals is None else normals[piece], time)
-                state = State(self.values)
+                state = State(self.values.ravel())
                 arrays |= unknowns_at(
                     self._approximant, visits, self.calculus.unknowns, wanted, state
                 )
@@ -119,6 +124,7 @@ class WeakField:
             for region, own in self.formulas.items()
         }
         notes = {"names": self.names, "calculus": vars(self.calculus), "formulas": formulas}
+        notes["constants"] = self.constants
         return {
             "weak": {
                 "added_points": self.simplices.points[len(self.nodes) :],
@@ -141,6 +147,14 @@ class WeakField:
             int(region): {name: from_steps(steps) for name, steps in own.items()}
             for region, own in notes["formulas"].items()
         }
+        constants = {int(region): own for region, own in notes.get("constants", {}).items()}
         return cls(
-            nodes, simplices, method, calculus, tuple(notes["names"]), arrays["values"], formulas
+            nodes,
+            simplices,
+            method,
+            calculus,
+            tuple(notes["names"]),
+            arrays["values"],
+            formulas,
+            constants,
         )

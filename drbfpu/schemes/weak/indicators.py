@@ -13,10 +13,7 @@ from drbfpu.arrays import Floats
 from drbfpu.formula.algebra import subtract
 from drbfpu.formula.program import Program
 from drbfpu.formula.tree import Node
-from drbfpu.methods.approximant import Approximant
-from drbfpu.methods.settings import MAX_DEGREE
 from drbfpu.model.conditions import is_array
-from drbfpu.model.method import Method
 from drbfpu.model.placement import BLIND_SPOT, distance_to
 from drbfpu.schemes.interface import Indicators, State
 from drbfpu.schemes.weak.integrand import values_at
@@ -27,6 +24,7 @@ _FINER = 1  # degree more than the solve's own quadrature
 
 def indicators(scheme: Weak, state: State, rate: float = 0.0) -> Indicators:
     """`rate` is the inverse of the time in which errors have built up."""
+    assert state.values is not None
     space, edges, count = scheme.space, scheme.edges, len(scheme.problem.unknowns)
     hats, bubbles = np.zeros(scheme.fixed.shape), np.zeros((len(edges), scheme.width))
     for integrand, samples in scheme.tested(_FINER):
@@ -44,7 +42,14 @@ def indicators(scheme: Weak, state: State, rate: float = 0.0) -> Indicators:
     for ends in (edges.firsts, edges.graph.items):
         for column in range(count):
             np.maximum.at(local[:, column], ends, np.abs(heights[:, column]))
-    local = np.maximum(local, _unresolved(scheme, stiffness))
+    # The parts of a source cancel each other, so beyond the range their sum says only "much".
+    unresolved, span = (
+        _unresolved(scheme, stiffness),
+        np.ptp(np.reshape(state.values, local.shape), axis=0),
+    )
+    local = np.maximum(
+        local, 0.5 * unresolved / (1 + unresolved / np.where(span > 0, span, np.inf))
+    )
 
     points = space.simplices.points
     blind = distance_to(scheme.problem.foci, points) < BLIND_SPOT * np.ptp(points, axis=0).max()
@@ -101,10 +106,8 @@ def phase_load(scheme: Weak, state: State) -> Floats:
     Near a resonance, the error is a slight shift of an eigenvalue, amplified. Bubbles give only
     the size of that shift's local parts, and this gives their sum.
     """
-    settings, space = scheme.settings, scheme.space
-    higher = Method(recipe="weak", degree=min(settings.degree + 2, MAX_DEGREE)).resolved(space.dim)
-    approximant, hats = Approximant(space.simplices, higher), np.zeros(scheme.fixed.shape)
+    hats = np.zeros(scheme.fixed.shape)
     for integrand, samples in scheme.tested(_FINER):
-        scheme.test(integrand, replace(samples, approximant=approximant), state, hats)
+        scheme.test(integrand, replace(samples, approximant=scheme.higher), state, hats)
     scheme.test_point_sources(state.time, hats)
     return np.where(scheme.fixed, 0, -hats).ravel()

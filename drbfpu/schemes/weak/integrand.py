@@ -10,7 +10,6 @@ from drbfpu.arrays import Floats
 from drbfpu.errors import InputError, place
 from drbfpu.formula.calculus import partial, split_symbol
 from drbfpu.formula.field import depends_on_time, evaluate
-from drbfpu.formula.operator import linear_form
 from drbfpu.formula.program import Program
 from drbfpu.formula.tree import COORDINATES, NORMALS, Node, variables_of
 from drbfpu.geometry.nodes.nodes import Nodes
@@ -38,16 +37,16 @@ def unknowns_at(
 ) -> dict[str, Any]:  # fmt: skip
     """The variables that stand for unknowns and their derivatives."""
     arrays: dict[str, Any] = dict.fromkeys(wanted, 0.0)
-    for values, in_time in ((state.values, False), (state.rates, True)):
-        parts = {k: split_symbol(k) for k in wanted if k.endswith(",t") == in_time}
-        if values is None or not parts:
-            continue
-        columns = sorted({names.index(name) for name, _ in parts.values()})
-        slots = sorted({SLOTS.index(along.strip("t")) for _, along in parts.values()})
-        table = approximant.evaluate(visits, values.reshape(-1, len(names))[:, columns], slots)
-        for key, (name, along) in parts.items():
-            slot = slots.index(SLOTS.index(along.strip("t")))
-            arrays[key] = table[columns.index(names.index(name)), slot]
+    # Each wanted variable's column, as the part of the state and the unknown, and its slot.
+    places = {}
+    for key, (name, along) in zip(wanted, map(split_symbol, wanted), strict=True):
+        if state[along == "t"] is not None:
+            places[key] = (int(along == "t"), names.index(name)), SLOTS.index(along.strip("t"))
+    if places:
+        columns, slots = (sorted(set(own)) for own in zip(*places.values(), strict=True))
+        values = np.column_stack([state[part][n :: len(names)] for part, n in columns])
+        table = approximant.evaluate(visits, values, slots)
+        arrays |= {k: table[columns.index(c), slots.index(s)] for k, (c, s) in places.items()}
     return arrays
 
 
@@ -131,10 +130,7 @@ class Integrand:
 
     @cached_property
     def linear(self) -> bool:
-        def symbol_of(node: Node) -> Any:
-            return node.head if self.law.calculus.is_unknown(node.head) else None
-
-        return all(linear_form(tree, symbol_of) is not None for tree in self.trees.values())
+        return self.law.is_linear(list(self.trees.values()))
 
     @cached_property
     def loads(self) -> dict[tuple[int, int], Node]:

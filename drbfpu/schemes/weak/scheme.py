@@ -1,8 +1,8 @@
 """The weak form of a problem: ∫ F·∇φ + S φ = ∮ n·F φ for the hat φ of each node."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from functools import cached_property
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 from scipy.sparse import diags_array
@@ -15,11 +15,11 @@ from drbfpu.formula.tree import Node
 from drbfpu.geometry.cells.cells import Cells
 from drbfpu.geometry.cells.quadrature import Pieces, rule, subdivided
 from drbfpu.linalg.system import EQUATION, LowOrder, Rows, System
-from drbfpu.methods.settings import Settings
-from drbfpu.model.conditions import is_exact
+from drbfpu.methods.approximant import Approximant
+from drbfpu.methods.settings import MAX_DEGREE, Settings
 from drbfpu.model.elasticity import CELL_SIZE, pressures
 from drbfpu.model.events import events, telling_times
-from drbfpu.model.law import Law
+from drbfpu.model.law import Law, require_effect
 from drbfpu.model.method import Method
 from drbfpu.model.problem import Statement
 from drbfpu.runtime import clock
@@ -27,12 +27,13 @@ from drbfpu.schemes.interface import State
 from drbfpu.schemes.weak.borders import FREE, Borders, Kind
 from drbfpu.schemes.weak.field import WeakField
 from drbfpu.schemes.weak.hats import add_tested
-from drbfpu.schemes.weak.integrand import Integrand, checked, data_at, on_all_points, varies_in_time
+from drbfpu.schemes.weak.integrand import Integrand, varies_in_time
 from drbfpu.schemes.weak.low_order import Edges, LowOrderForm
 from drbfpu.schemes.weak.roughness import Roughness
 from drbfpu.schemes.weak.soundness import require_capacity, require_moduli, sign_of
 from drbfpu.schemes.weak.space import Samples, Space
 from drbfpu.schemes.weak.stabilisation import volume_integrand
+from drbfpu.schemes.weak.states import EXACT, GUESS, INITIAL, nodal, trees_of
 
 _CELLS_AT_ONCE = 20_000
 _NO_BUBBLES = np.empty((0, 1))
@@ -45,6 +46,7 @@ class Weak:
 
     def __init__(self, problem: Statement, settings: Settings, cells: Cells) -> None:
         self.problem, self.settings, self.seconds = problem, settings, dict[str, float]()
+        require_effect(problem)
         for index, material in enumerate(problem.materials):
             if index not in cells.regions:
                 raise problem.fault(
@@ -55,9 +57,7 @@ class Weak:
         self.laws = {int(region): Law(problem, int(region)) for region in np.unique(cells.regions)}
         self.calculus = next(iter(self.laws.values())).calculus
         self.width = len(self.calculus.unknowns)
-        self.linear = all(
-            Integrand(law, dict(enumerate_trees(law))).linear for law in self.laws.values()
-        )
+        self.linear = all(law.is_linear(law.all_trees()) for law in self.laws.values())
         with clock(self.seconds, "cover"):
             self.space = Space(cells, settings, problem.axisymmetric)
             self.edges = Edges(self.space)
@@ -96,6 +96,8 @@ class Weak:
             if problem.time:
                 require_capacity(law, centres[region], state)
         signs = [sign_of(name, laws, centres, state, self.linear) for name in problem.equations]
+        self.conducts = 0 not in signs
+        signs = [sign or 1.0 for sign in signs]
         self.sign = signs[0] if signs else 1.0
         if -1 in signs:
             laws.update({region: Law(problem, region, signs) for region in laws})
@@ -129,7 +131,7 @@ class Weak:
         for region, law in self.laws.items():
             loads = list(law.sources.values())
             others = list(law.operators.values())
-            others += self._starts(law, "initial state").values() if self.problem.time else []
+            others += trees_of(law, INITIAL).values() if self.problem.time else []
             fluxes = [part for flux in law.fluxes.values() for part in flux]
             roughness = Roughness(law, loads, others, fluxes, placing, measures, rules, times)
             whole = space.pieces(region)
@@ -298,74 +300,50 @@ class Weak:
         settings = Method(recipe="weak", degree=degree).resolved(self.problem.dim)
         return Weak(self.problem, settings, self.space.cells)
 
-    def _starts(self, law: Law, name: str) -> dict[str, Node]:
-        """The trees of the initial state or of the guess."""
-        problem = self.problem
-        data = problem.time.initial if problem.time and name != "guess" else problem.guess
-        given = {key: value for key, value in problem.each(data, name).items() if value is not None}
-        exact = law.exact if name != "guess" else {}
-        return exact | {
-            key: law.exact[key] if is_exact(value) else law.tree(value, name)
-            for key, value in given.items()
-        }
-
-    def _nodal(
-        self,
-        trees: Mapping[int, Mapping[str, Node]],
-        time: float | None,
-        values: Floats | None = None,
-    ) -> Floats:
+    def _state(self, kind: str, time: float | None) -> Floats:
         cells = self.space.simplices
-        values = np.zeros((len(cells.points), self.width)) if values is None else values
-        for region, law in self.laws.items():
-            own = np.zeros(len(values), bool)
-            own[cells.corners[cells.regions == region]] = True
-            named = {k: tree for k, tree in trees[region].items() if k in self.problem.unknowns}
-            program, points = Program(list(named.values())), cells.points[own]
-            arrays = data_at(law, program, points, None, time)
-            for key in program.variables - arrays.keys():
-                arrays[key] = on_all_points(*law.opaque[key], self.problem.nodes, cells.points)[own]
-            values[np.ix_(own, list(map(self.problem.unknowns.index, named)))] = checked(
-                law, program, arrays, points
-            ).T
-        return values.ravel()
+        values = np.zeros((len(cells.points), self.width))
+        if kind == GUESS:
+            counts = np.maximum((self.borders.fixed != FREE).sum(axis=0), 1)
+            values[:, : len(counts)] = self.borders.values(None).sum(axis=0) / counts
+        return nodal(self.laws, cells, kind, time, values)
 
     def initial(self) -> Floats:
-        return self._nodal(
-            {r: self._starts(law, "initial state") for r, law in self.laws.items()}, 0.0
-        )
-
-    def initial_defect(self, values: Floats) -> Floats | None:
-        """The heat that the nodal values miss of an initial state which jumps between the nodes."""
-        if not any(pieces.kinds.any() for pieces in self.pieces.values()):
-            return None
-        defect = np.zeros(self.fixed.shape)
-        for integrand, samples in self.integrals:
-            if samples.normals is None:
-                law, starts = integrand.law, self._starts(integrand.law, "initial state")
-                trees = {
-                    (self.problem.unknowns.index(name), 0): multiply(
-                        law.capacities[name], subtract(tree, Node(name))
-                    )
-                    for name, tree in starts.items()
-                }
-                self.test(Integrand(law, trees), samples, State(values, None, 0.0), defect)
-        return np.where(self.fixed, 0, defect).ravel()
+        return self._state(INITIAL, 0.0)
 
     def guess(self) -> Floats:
         """Where Newton's method starts: by default at the mean of each unknown's fixed values."""
-        if self.problem.time:
-            return self.initial()
-        given, values = self.borders.fixed != FREE, np.zeros((len(self.borders.fixed), self.width))
-        values[:, : given.shape[1]] = self.borders.values(None).sum(axis=0) / np.maximum(
-            given.sum(axis=0), 1
-        )
-        return self._nodal(
-            {r: self._starts(law, "guess") for r, law in self.laws.items()}, None, values
-        )
+        return self.initial() if self.problem.time else self._state(GUESS, None)
 
     def exact(self, time: float | None) -> Floats:
-        return self._nodal({region: law.exact for region, law in self.laws.items()}, time)
+        return self._state(EXACT, time)
+
+    def initial_defect(self, values: Floats) -> Floats | None:
+        """The heat that the nodal values miss, if the initial state may jump between them."""
+        if len(self.laws) == 1 and not any(own.kinds.any() for own in self.pieces.values()):
+            return None
+        defect = np.zeros(self.fixed.shape)
+        for integrand, samples in self.integrals:
+            law, trees = integrand.law, {}
+            for name, tree in trees_of(law, INITIAL).items() if samples.normals is None else ():
+                missed = multiply(law.capacities[name], subtract(tree, Node(name)))
+                trees[self.problem.unknowns.index(name), 0] = missed
+            self.test(Integrand(law, trees), samples, State(values, None, 0.0), defect)
+        defect[self.fixed] = 0
+        heat = np.abs(self.storage.matrix.diagonal()).reshape(defect.shape) * np.ptp(values)
+        return defect.ravel() if (np.abs(defect) > 1e-6 * heat.mean(axis=0)).any() else None
+
+    @property
+    def data_vary(self) -> bool:
+        """Whether anything depends on time."""
+        return any(varies_in_time(law, law.all_trees()) for law in self.laws.values())
+
+    @cached_property
+    def higher(self) -> Approximant:
+        """Patches of two degrees more, for estimates."""
+        degree = min(self.settings.degree + 2, MAX_DEGREE)
+        settings = Method(recipe="weak", degree=degree).resolved(self.space.dim)
+        return Approximant(self.space.simplices, settings)
 
     def admit(self, values: Floats, time: float) -> None:
         if not np.abs(values).max() < 1e150:
@@ -390,14 +368,9 @@ class Weak:
 
     def field(self, values: Floats) -> WeakField:
         formulas = {region: law.derived for region, law in self.laws.items()}
+        constants = {region: law.constants for region, law in self.laws.items()}
         return WeakField(
             self.problem.nodes, self.space.simplices, self.settings, self.calculus,
-            self.problem.unknowns, values.reshape(-1, self.width), formulas, self.space.approximant,
+            self.problem.unknowns, values.reshape(-1, self.width), formulas, constants,
+            self.space.approximant,
         )  # fmt: skip
-
-
-def enumerate_trees(law: Law) -> Any:
-    for a, name in enumerate(law.calculus.unknowns):
-        yield from (
-            ((a, slot), tree) for slot, tree in enumerate([law.rests[name], *law.fluxes[name]])
-        )

@@ -64,8 +64,13 @@ def _negative_constant(law: Law, name: str, centres: Samples, state: State) -> s
 def sign_of(
     name: str, laws: Mapping[int, Law], centres: Mapping[int, Samples], state: State, linear: bool
 ) -> float:
-    """1 for -div(k*grad(u)) with a positive k, -1 for a steady equation with the other sign."""
+    """1 for -div(k*grad(u)) with a positive k, -1 for a steady equation with the other sign.
+
+    It is 0 if a nonlinear one does not conduct at all in this state.
+    """
     problem = next(iter(laws.values())).problem
+    if all(part.head == 0 for law in laws.values() for part in law.fluxes[name]):
+        return 1.0  # an unknown that does not move, beside others that do
     found = {
         region: _conductivities(law, name, centres[region], state) for region, law in laws.items()
     }
@@ -106,4 +111,4 @@ def sign_of(
                 f"The operator{law.label} is not elliptic at {place(points[flat.argmax()])}, so "
                 "no condition determines a solution. Give it diffusion in every direction.",
             )
-    return 1.0 if positive or all(values.min() >= 0 for values in found.values()) else -1.0
+    return 1.0 if positive else -1.0 * any(values.min() < 0 for values in found.values())
