@@ -288,3 +288,8 @@ def test_a_gmsh_file_gives_the_result_of_the_same_shapes(solve_text, tmp_path):
     np.testing.assert_allclose(meshed.flows, shaped.flows, rtol=5e-4)
     # Adiabatic strips bound the flow from below, and isothermal planes from above.
     assert 25 / (1 / 0.8 + 1 / 0.2 + 0.04) < meshed.flows[0] < 25 / (1.4 / 0.8 + 0.6 / 0.2)
+
+
+def test_a_formula_of_the_solution_has_each_materials_constants():
+    solution = layered(4, 0.5, 1.5).solve()
+    np.testing.assert_allclose(solution([[0.2, 0.5], [0.8, 0.5]], "k*dx(u)"), 1.6)

@@ -137,3 +137,10 @@ def test_the_estimate_sees_the_error_of_the_step(step, order):
     error = np.abs(solution.values - truth).max()
     assert error / 2 < solution.estimate < 20 * error
     assert any("shorter step" in str(warning.message) for warning in caught) == (error > 0.01)
+
+
+@pytest.mark.parametrize("step", [0.25, None])
+def test_a_film_that_is_switched_on_cools_a_body_at_rest(step):
+    boundary, time = Flux("where(t > 0.33, -0.01*u, 0)"), Time(2, step, 1)
+    problem = Problem(square(60), operator="-100*laplacian(u)", boundary=boundary, time=time)
+    np.testing.assert_allclose(problem.solve().values, np.exp(-0.04 * 1.67), rtol=1e-4)
