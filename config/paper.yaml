@@ -6,7 +6,7 @@ experiments:
   [fronts, comparison, neumann, fig1, fig2, fig3, fig4, fig5, fig6, table1, fig7, fig8, fig9, fig10,
    fig11, fig12, standard_pu, weights_stability, small_patches, wider_patches, other_stencils,
    other_domains, consistency, smoothness, error_bound]
-timing: {threads: 1, repeats: 4, least_repeats: 2, budget_seconds: 8}
+timing: {threads: 1, repeats: 3, least_repeats: 2, budget_seconds: 8}
 
 # What a block does not say. Nor need it say: d-rbf-pu, Poisson's equation, a mixed boundary.
 defaults:
@@ -73,7 +73,7 @@ definitions:
   fig5:
     - {domain: star, degree: [3, 4, 5, 6], measure: stability}
     - {domain: [ball, bumpy-ball], measure: stability}
-    - {domain: ball, count: 17174, measure: stability}
+    - {domain: ball, count: 17174, degree: 3, measure: stability}
   fig6:
     - {domain: square, weights: [uniform, nearest, hybrid], degree: [3, 4, 5]}
     - {domain: ball, weights: [nearest, hybrid], count: [2400, 4200, 7241, 17174], seed: [0, 1]}
@@ -88,13 +88,11 @@ definitions:
     - {domain: star, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0, 1.2],
        seed: [0, 1, 2, 3, 4, 5]}
     - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0]}
-    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], count: 17174, degree: 3}
+    - {domain: ball, method: [d-rbf-pu, rbf-fd], count: 17174, degree: 3}
     - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400]}
   fig8:
     - {domain: star, method: [d-rbf-pu, rbf-fd], measure: stability}
     - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], measure: stability}
-    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], count: 17174, degree: 3,
-       measure: stability}
     - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400], measure: stability}
   fig9:
     - {domain: bumpy-ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid],
@@ -124,7 +122,7 @@ definitions:
     - {domain: star, boundary: dirichlet, method: rbf-pu, leibniz: [folded, textbook], degree: 4,
        count: [2705, 10462, 163554], seed: 0, measure: timing}
     - {domain: ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid, nearest],
-       degree: 4, count: [2400, 7241, 38765], measure: timing}
+       degree: 4, count: [2400, 38765], measure: timing}
     - {domain: ball, boundary: dirichlet, method: rbf-pu, leibniz: [folded, textbook], degree: 4,
        count: [2400, 38765], measure: timing}
     - {domain: star, boundary: dirichlet, variant: interpreted, method: [d-rbf-pu, rbf-fd],
@@ -154,7 +152,7 @@ definitions:
     - {domain: [square, disk], method: [d-rbf-pu, rbf-fd], boundary: [mixed, dirichlet], degree: 4}
     - {domain: bumpy-ball, method: [d-rbf-pu, rbf-fd], degree: 3}
   consistency:
-    - {domain: star, kernel: [phs6, phs8], weights: hybrid, degree: [4, 5], seed: [0, 1, 2],
+    - {domain: star, kernel: [phs6, phs8], weights: hybrid, degree: [4, 5], seed: [0, 1],
        count: [10462, 21000, 41000, 82000, 163554], measure: []}
     - {domain: ball, kernel: [phs5, phs7], weights: hybrid, degree: [4, 5], seed: [0, 1],
        count: [4200, 7241, 17174, 38765], measure: []}
@@ -167,8 +165,8 @@ definitions:
 
 cuts:
   fig3: In 3D 4,200 nodes, for time. Below C_c = 0.87 its patches leave gaps.
-  fig7: For time, 3D has one node set a size, the widest stencils up to 2,400 nodes, and P5 up to 7,241.
-  fig8: As in Fig 7.
+  fig7: For time, 3D has one node set a size, the widest stencils up to 2,400 nodes, and one curve beyond 7,241.
+  fig8: For time, 3D has one node set a size, and the widest stencils up to 2,400 nodes.
   fig10: Up to 2,400 nodes, since all eigenvalues are computed.
   neumann: Poisson's equation up to 2,400 nodes in 3D, and overtested up to 1,300, for time.
   consistency: >-

@@ -216,7 +216,7 @@ def test_bad_requests(request_, cause):
 
 
 def test_a_count_beyond_the_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "usable_memory", lambda: 10**9)
+    monkeypatch.setattr(limits, "_memory_limits", lambda: [(10**9, "this machine has")])
     with pytest.raises(InputError, match="GB of memory"):
         generate_nodes(Disk(), count=9_000_000)
 

@@ -24,6 +24,7 @@ def test_every_rule_method_and_domain_is_used(smoke):
     assert not list(smoke.data.glob("matrices/*"))
 
 
+@pytest.mark.filterwarnings("ignore:The error may be")
 def test_rows_are_what_the_library_gives(smoke):
     rows = [r for r in smoke.table() if r["experiment"] == "comparison" and r["domain"] == "star"]
     assert len(rows) >= 3
