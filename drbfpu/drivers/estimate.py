@@ -13,7 +13,7 @@ from drbfpu.schemes.weak.indicators import indicators, phase_load
 from drbfpu.schemes.weak.scheme import Weak
 
 # The true error is up to about this many times each part of the estimate.
-LOCAL, TRAVELLED = 1.5, 1.5
+LOCAL, TRAVELLED = 1.8, 2.0
 NOTABLE = 0.01
 
 

@@ -21,9 +21,8 @@ def require_held(problem: Statement, system: System) -> None:
     for body in range(bodies):
         own = labels == body
         moves = rigid_motions(points[own]) if problem.elasticity else np.eye(count)[None]
-        motions = np.zeros((len(points), width, moves.shape[2]))
-        motions[own, :count] = moves
-        motions = motions.reshape(len(given), -1)
+        motions = np.zeros((len(given), moves.shape[2]))
+        motions.reshape(len(points), width, -1)[own, :count] = moves
         costs = np.where(given[:, None], motions, low @ motions / scale[:, None])
         if problem.elasticity and not any(
             rule.a is not None and rule.b != 0 for rules in problem.rules for rule in rules.values()

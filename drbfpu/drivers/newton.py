@@ -61,7 +61,7 @@ class Newton:
                 with suppress(UndefinedError):
                     trial = values + damping * step
                     following = self.inverse.roughly(-(left := residual(trial)), 1e-3)
-                    ratio = np.linalg.norm(following * scales) / size
+                    ratio = float(np.linalg.norm(following * scales) / size)
                     # Near rounding nothing shrinks any more, and nothing needs to.
                     settled = np.abs(following * scales).max() <= max(
                         self._settings.tolerance, 1e-7 * (ratio > 0.5)
@@ -89,7 +89,7 @@ class Newton:
 
 def solve_nonlinear(scheme: Scheme, start: Floats, solver: Solver) -> tuple[Result, System]:
     """The steady solution that is reached from the start, and the last Jacobian."""
-    newton, systems = Newton(scheme.width, solver), []
+    newton, systems = Newton(scheme.width, solver), list[System]()
 
     def jacobian(values: Floats) -> System:
         systems[:] = []
@@ -123,8 +123,11 @@ def _continued(
         try:
             guess = values + (aim - reached) * slope
             found = newton.solve(
-                lambda u, s=aim: residual(u) - (1 - s) * first, jacobian, guess, 10
-            )  # type: ignore[misc]
+                lambda u, s=aim: residual(u) - (1 - s) * first,
+                jacobian,
+                guess,
+                10,  # type: ignore[misc]
+            )
         except NumericalError as error:
             if (stride := (aim - reached) / 3) < _LEAST_STRIDE:
                 cause = "" if isinstance(error, DivergenceError) else f" ({error})"

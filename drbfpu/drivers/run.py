@@ -55,7 +55,9 @@ def first_system(scheme: Scheme, mass: bool) -> System:
     time = scheme.problem.time
     if not isinstance(scheme, Weak):
         return scheme.system(State(), mass)
-    start = State(None if scheme.linear else scheme.guess(), None, time and time.end / time.steps)
+    start = State(
+        None if scheme.linear else scheme.guess(), None, time.end / time.steps if time else None
+    )
     return scheme.system(start, mass)
 
 

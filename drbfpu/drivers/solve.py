@@ -61,7 +61,7 @@ def solve(problem: Statement, method: Method, solver: Solver) -> Answer:
     """The solution, whose residual has been checked; or a NumericalError."""
     attempt = partial(_attempt, solver=solver)
     if problem.accuracy is None:
-        (answer, scheme, found, caught), rounds = attempt(problem, method), {}
+        (answer, scheme, found, caught), rounds = attempt(problem, method), dict[str, Any]()
     else:
         (answer, scheme, found, caught), rounds = refine_until_accurate(problem, method, attempt)
     if found is not None and found.value > max(NOTABLE, problem.accuracy or 0):

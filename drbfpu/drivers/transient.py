@@ -60,6 +60,7 @@ class Stepper:
             Drift(self._weak, self._euler, self._steps) if estimate and self._weak else None
         )
         self._rates: Floats | None = None
+        self._bounds: Floats = np.empty((0, scheme.width))
         self._step_checked, self._coming = False, np.zeros(1)
 
     def _relative(self, error: Floats, values: Floats) -> float:
@@ -185,7 +186,7 @@ class Stepper:
         size = self._euler.system.node_count
         require_memory(8.0 * frame_count * size, "Keeping the states", "Ask for fewer 'frames'.")
         kept = self._substeps * np.round(np.linspace(0, self.time.steps, frame_count)).astype(int)
-        frames, self._bounds = np.empty((frame_count, size)), np.empty((0, self.scheme.width))
+        frames = np.empty((frame_count, size))
         frames[0], history = initial[:size], [initial]
         self._bounds = initial.reshape(-1, self.scheme.width)
         if not self._weak:

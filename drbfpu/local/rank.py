@@ -34,9 +34,10 @@ def _select(poly: Floats, k: int, count: int, table: Indices, kept: Mask) -> Non
                 break
             own = _largest(poly[j], np.intp(0), k) if waiting[j] else -1.0
             if own > size:
-                best, size = j, own
+                best, size = np.intp(j), own
         waiting[best], column = False, poly[best]
-        tame = degree < 2 or _largest(column, k, count) <= _BULGE * size
+        limit = _BULGE * max(1.0, degree / 4) ** 2  # as in Markov's inequality
+        tame = degree < 2 or _largest(column, k, count) <= limit * size
         kept[best] = tame and size > _ROUNDING
         if not kept[best]:
             continue

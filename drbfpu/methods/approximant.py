@@ -28,7 +28,7 @@ from drbfpu.methods.csr import summed_rows
 from drbfpu.methods.settings import Settings
 from drbfpu.runtime import blas_threads, in_chunks
 
-_GROWTH, _GROWTHS = 1.35, 3  # of a patch that cannot carry all its monomials
+_GROWTH, _GROWTHS = 1.35, 4  # of a patch that cannot carry all its monomials
 _SHARE_OF_MEMORY = 0.15  # that kept factors may take
 
 
@@ -141,7 +141,7 @@ class Approximant:
         m, parts, size = fixed.shape[1], [], 0
         for visits, tests, form in integrals:
             cells = Groups(visits.starts, tests.cells[visits.items])
-            rows = corners_of(cells, tests.corners, ~fixed.all(axis=1))
+            rows = corners_of(cells, tests.corners, ~np.asarray(fixed.all(axis=1)))
             offsets = size + starts_of(rows.sizes * self.members.sizes * m * m)
             parts.append((visits, tests, form, rows, offsets))
             size = int(offsets[-1])

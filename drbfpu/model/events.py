@@ -18,7 +18,7 @@ _MOST = 20_000
 
 def events(laws: Iterable[Law]) -> Floats:
     """The jumps and kinks of all formulas and functions, and the course of their short pulses."""
-    found, functions = [np.empty(0)], {}
+    found, functions = [np.empty(0)], dict[str, tuple[object, str]]()
     for law in laws:
         problem = law.problem
         assert problem.time is not None

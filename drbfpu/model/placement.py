@@ -32,7 +32,7 @@ def distance_to(foci: Floats, points: Floats) -> Floats:
 
 def near_foci(foci: Floats, size: float, points: Floats) -> Floats:
     """The largest spacing that point sources allow."""
-    return SLOPE[points.shape[1]] * np.maximum(distance_to(foci, points), BLIND_SPOT * size / 2)
+    return SLOPE[points.shape[1]] * np.maximum(distance_to(foci, points), BLIND_SPOT * size / 8)
 
 
 def place_nodes(

@@ -76,7 +76,8 @@ class Statement:
         )
         self.elasticity, self.eigenvalues, self.guess = elasticity, eigenvalues, guess
         self.accuracy, self.estimate, self.time = accuracy, estimate, _time(time)
-        self.source, self.exact = source, str(exact) if isinstance(exact, Real) else exact
+        self.source: Any = source
+        self.exact: Any = str(exact) if isinstance(exact, Real) else exact
         self.places: dict[str, str] = {}
         self.unknowns = self._name_unknowns(unknowns, operator)
         self.equations = {} if elasticity else self._equations(operator)

@@ -23,6 +23,11 @@ def resolve(problem: Statement, method: Method) -> Settings:
     """The method with its defaults for this problem."""
     nodes = problem.nodes
     full = method.but(recipe=_recipe(problem, method)).resolved(nodes.dim)
+    if full.recipe == "weak" and method.kernel is None and _is_plain(problem):
+        # Two or three times as accurate there, and less stable elsewhere.
+        if nodes.dim == 3 and method.neighbours is None and full.name != "rbf-fd":
+            full = replace(full, neighbours=round(1.25 * full.neighbours))
+        return replace(full, kernel=f"phs{min(9, 2 * full.degree + 1)}")
     if full.recipe != "robust":
         return full
     if full.name == "rbf-fd" and method.neighbours is None and _is_solid_lattice(nodes):
@@ -93,6 +98,13 @@ def notches_of(problem: Statement) -> Indices:
     """The nodes at re-entrant corners that have no Dirichlet condition."""
     fluxes = [n for n, entry in enumerate(problem.boundary) if not gives_value(entry)]
     return notch_nodes(problem.nodes, np.flatnonzero(np.isin(problem.plain.conditions, fluxes)))
+
+
+def _is_plain(problem: Statement) -> bool:
+    """Whether the nodes are even, in one material, and in 3D have no sharp edges."""
+    nodes = problem.nodes
+    smooth = nodes.dim == 2 or not len(nodes.creases)
+    return nodes.spacing is not None and smooth and not problem.materials
 
 
 def _is_solid_lattice(nodes: Nodes) -> bool:

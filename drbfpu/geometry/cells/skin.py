@@ -89,6 +89,6 @@ class Skin:
             later = [np.cross(tangents[:, :, 1], lift), np.cross(lift, tangents[:, :, 0])]
         slopes = np.stack([-sum(later), *later], axis=2) * shares[..., None, None]
         weights = shares * (lift * _across(tangents)).sum(axis=2)
-        owners, hats = (np.repeat(array, len(up.shares), axis=0) for array in (owners, hats))
+        owners, hats = owners.repeat(len(up.shares)), hats.repeat(len(up.shares), axis=0)
         points = frames[:, :, 0].reshape(-1, dim)
         return owners, points, weights.ravel(), hats, slopes.reshape(-1, dim, dim)

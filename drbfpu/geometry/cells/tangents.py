@@ -30,7 +30,7 @@ class Tangents:
         normals = np.where(norms(normals)[..., None] > 0, normals, first)
         parallel = (np.abs(dots(normals, first)) > ALIKE).all(axis=1)
         lifts = (dots(corners - middles[:, None], normals)[..., None] * normals).mean(axis=1) / 2
-        return middles + parallel[:, None] * lifts
+        return middles + np.asarray(parallel)[:, None] * lifts
 
     def on_one_face(self, points: Floats, numbers: Indices, feet: Feet) -> tuple[Mask, Mask]:
         """Which simplices have all corners on the face below their middle; which are plane too."""

@@ -77,7 +77,7 @@ class Prism(Shell):
         ticks = np.linspace(0, 1, 2 + int(wall.curve.sweep / 0.6))
         # Halving the long strips of a wire would make far more triangles than it has nodes.
         slender = np.ptp(self._frame.heights) / limit if wall.curve.sweep else 0
-        levels = np.linspace(
+        levels = np.linspace(  # type: ignore[call-overload]
             *self._frame.heights, 2 + (min(int(slender), 2000) if slender > 16 else 0)
         )
         strips = [

@@ -112,7 +112,7 @@ def _functionals(
     # A ghost's row is at its node, whose own row has the node's number.
     twins = np.where(nodes < 0, np.arange(len(chosen)), np.searchsorted(chosen, nodes))
     # On the paper's cover the hybrid weight goes by the test point.
-    on_boundary = rows.normals[chosen].any(axis=1) if method.overlap else None
+    on_boundary = np.asarray(rows.normals[chosen].any(axis=1)) if method.overlap else None
     return Functionals(points, sites, table, twins, on_boundary)
 
 

@@ -80,7 +80,7 @@ class Borders:
     def _entries(self, facets: Indices, hats: Floats, points: Floats, normals: Floats) -> Indices:
         matches = self._matches(facets, points, normals)
         # Between its nodes a curved facet is only near the boundary that a formula may describe.
-        matches |= self._at_corners.all(axis=2)[:, facets] & self._space.skin.curved[facets]
+        matches |= self._at_corners[:, facets].all(axis=2) & self._space.skin.curved[facets]
         entries = self._first(matches)
         if (entries == FREE).any():
             nearest = self._first(self._at_corners[:, facets, hats.argmax(axis=1)])
@@ -150,10 +150,11 @@ class Borders:
         self.fixed = np.full((len(space.cells.points), len(problem.unknowns)), FREE)
         source = np.zeros_like(self.fixed)
         for entries in claims:
-            row, column = np.nonzero(self._valued(facets, entries, points, normals))
-            order = np.argsort(-entries[row, column], kind="stable")
-            row, column = row[order], column[order]
-            self.fixed[nodes[row], column], source[nodes[row], column] = entries[row, column], row
+            row, unknown = np.nonzero(self._valued(facets, entries, points, normals))
+            order = np.argsort(-entries[row, unknown], kind="stable")
+            row, unknown = row[order], unknown[order]
+            self.fixed[nodes[row], unknown] = entries[row, unknown]
+            source[nodes[row], unknown] = row
         self._values = []
         for column, name in enumerate(problem.unknowns):
             own = np.where(np.arange(self.fixed.shape[1]) == column, self.fixed, FREE)

@@ -105,8 +105,11 @@ class WeakField:
         """For each point a cell of its own, and by preference one that its own patch serves."""
         corners, every = self.simplices.corners, np.arange(len(self.simplices.corners))
         cells = np.empty(len(self.simplices.points), np.int32)
-        cells[corners] = every[:, None]
-        cells[corners[every, self.simplices.central]] = every
+        # Later writes win, so along an interface it is always the first material.
+        for region in sorted(self.formulas, key=lambda own: own % (1 << 30), reverse=True):
+            own = every[self.simplices.regions == region]
+            cells[corners[own]] = own[:, None]
+            cells[corners[own, self.simplices.central[own]]] = own
         return cells, (corners[cells] == np.arange(len(cells))[:, None]).astype(float)
 
     def _located(self, points: Floats) -> tuple[Indices, Floats]:
@@ -123,7 +126,11 @@ class WeakField:
             str(region): {name: Program([tree]).steps() for name, tree in own.items()}
             for region, own in self.formulas.items()
         }
-        notes = {"names": self.names, "calculus": vars(self.calculus), "formulas": formulas}
+        notes: dict[str, Any] = {
+            "names": self.names,
+            "calculus": vars(self.calculus),
+            "formulas": formulas,
+        }
         notes["constants"] = self.constants
         return {
             "weak": {

@@ -44,7 +44,7 @@ def unknowns_at(
             places[key] = (int(along == "t"), names.index(name)), SLOTS.index(along.strip("t"))
     if places:
         columns, slots = (sorted(set(own)) for own in zip(*places.values(), strict=True))
-        values = np.column_stack([state[part][n :: len(names)] for part, n in columns])
+        values = np.column_stack([np.asarray(state[part])[n :: len(names)] for part, n in columns])
         table = approximant.evaluate(visits, values, slots)
         arrays |= {k: table[columns.index(c), slots.index(s)] for k, (c, s) in places.items()}
     return arrays

@@ -87,7 +87,7 @@ class Roughness:
             self._sizes[:, pieces.parents], self._count = sizes * measures, shape[1]
         np.maximum.at(
             self._sizes,
-            (slice(None), pieces.parents[pieces.kinds > 0]),
+            (slice(None), pieces.parents[pieces.kinds > 0]),  # type: ignore[arg-type]
             (sizes * measures)[:, pieces.kinds > 0],
         )
         gaps *= measures
