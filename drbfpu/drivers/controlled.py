@@ -79,7 +79,8 @@ class Controller:
             if not excess < 1e3:
                 raise BlowUpError(
                     f"The run blew up at t = {time:.6g}: no step is short enough there. Check the "
-                    "signs of the operator and the fluxes, or end the run earlier."
+                    "signs of the operator and the fluxes, and smooth any term that switches "
+                    "with an unknown, as by tanh."
                 )
             if length > 0.4 * self._wanted or not np.isfinite(self._wanted):
                 self._wanted = length * np.clip(change, 1, 8)

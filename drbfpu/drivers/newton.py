@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -111,6 +112,10 @@ def solve_nonlinear(scheme: Scheme, start: Floats, solver: Solver) -> tuple[Resu
     return Result(values, *worst, inverse.seconds, inverse, statistics=dict(notes)), systems[0]
 
 
+def _short_of(residual: Callable[[Floats], Floats], rest: Floats, values: Floats) -> Floats:
+    return residual(values) - rest
+
+
 def _continued(
     newton: Newton, residual: Callable[[Floats], Floats], jacobian: Callable[[Floats], System],
     values: Floats, first: Floats,
@@ -123,10 +128,7 @@ def _continued(
         try:
             guess = values + (aim - reached) * slope
             found = newton.solve(
-                lambda u, s=aim: residual(u) - (1 - s) * first,
-                jacobian,
-                guess,
-                10,  # type: ignore[misc]
+                partial(_short_of, residual, (1 - aim) * first), jacobian, guess, 10
             )
         except NumericalError as error:
             if (stride := (aim - reached) / 3) < _LEAST_STRIDE:

@@ -75,11 +75,11 @@ def test_grid_twenty_times_finer_along_one_axis(method):
 @pytest.mark.parametrize("recipe", ["auto", "robust"])
 def test_refining_such_a_grid_gives_full_order(method, recipe):
     errors = []
-    for lines in (11, 21):
+    for lines in (11, 41):
         points, normals = lattice(lines, 121)
         nodes = drbfpu.Nodes(points * (1, 6 / (lines - 1)) + (0, 0.5), normals)
         errors.append(error(nodes, method, recipe=recipe)[0])
-    assert errors[1] < errors[0] / 2**3
+    assert errors[1] < errors[0] / 4**3
 
 
 @pytest.mark.parametrize("recipe", ["paper", "robust", "weak"])

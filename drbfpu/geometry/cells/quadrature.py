@@ -20,8 +20,8 @@ class Rule(NamedTuple):
 @cache
 def rule(dim: int, degree: int) -> Rule:
     """Gauss's rule on a line, else that of Xiao and Gimbutas (2010). All weights are positive."""
-    points: Floats
-    weights: Floats
+    points: np.ndarray
+    weights: np.ndarray
     if dim == 1:
         points, weights = np.polynomial.legendre.leggauss(degree // 2 + 1)
     else:

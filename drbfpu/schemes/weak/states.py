@@ -39,7 +39,7 @@ def nodal(
         arrays = data_at(law, program, points, None, time)
         for key in program.variables - arrays.keys():
             arrays[key] = on_all_points(*law.opaque[key], law.problem.nodes, cells.points)[own]
-        block = np.ix_(own, [law.problem.unknowns.index(name) for name in trees])
+        block = np.ix_(own, np.array([law.problem.unknowns.index(name) for name in trees], int))
         sums[block] += checked(law, program, arrays, points).T
         counts[block] += 1
     return np.divide(sums, counts, out=values, where=counts > 0).ravel()
