@@ -5,7 +5,7 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-# Loaded at first use, so that a command pays only for what it needs.
+# Loaded at first use, so that a command pays only for what it needs. Keep `__init__.pyi` in step.
 _HOMES = {
     "InputError": "errors",
     "InputWarning": "errors",

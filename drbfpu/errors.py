@@ -5,11 +5,39 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """The request cannot be understood or carried out as given (exit status 2)."""
+    """The request cannot be understood or carried out as given (exit status 2).
+
+    Parameters
+    ----------
+    message : str
+        The cause, then the remedy.
+
+    Examples
+    --------
+    >>> import drbfpu
+    >>> drbfpu.Solver("drect")
+    Traceback (most recent call last):
+    drbfpu.errors.InputError: Unknown solver 'drect'. Did you mean 'direct'?
+    """
 
 
 class NumericalError(ArithmeticError):
-    """The request is sound, but the numerics gave no trustworthy answer (exit status 1)."""
+    """The request is sound, but the numerics gave no trustworthy answer (exit status 1).
+
+    Parameters
+    ----------
+    message : str
+        The cause, then the remedy.
+
+    Examples
+    --------
+    >>> from drbfpu import Dirichlet, Disk, Nodes, Problem, generate_nodes
+    >>> made = generate_nodes(Disk((0, 0), 1), count=200)
+    >>> cloud = Nodes(made.points, made.normals)
+    >>> Problem(cloud, source="exp(x)", boundary=Dirichlet(0), accuracy=1e-10).solve()
+    Traceback (most recent call last):
+    drbfpu.errors.NumericalError: The accuracy 1e-10 was not reached: your own cloud ...
+    """
 
 
 class BlowUpError(NumericalError):
@@ -24,7 +52,21 @@ class PatchError(InputError, NumericalError):
 
 
 class InputWarning(UserWarning):
-    """The input was repaired, or its nodes do not resolve the solution."""
+    """The input was repaired, or its nodes do not resolve the solution.
+
+    Parameters
+    ----------
+    message : str
+        The cause, then the remedy.
+
+    Examples
+    --------
+    >>> import warnings, drbfpu
+    >>> with warnings.catch_warnings(action="error", category=InputWarning):
+    ...     drbfpu.Method("rbf-fd", weights="smooth")
+    Traceback (most recent call last):
+    drbfpu.errors.InputWarning: 'weights' is ignored: rbf-fd has stencils, ...
+    """
 
 
 def suggestion(name: str, valid: Collection[str]) -> str:

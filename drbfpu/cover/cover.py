@@ -12,7 +12,18 @@ from drbfpu.geometry.groups import Groups
 
 
 class Cover:
-    """Balls with these centres and radii. A patch is the nodes in a ball, rim included."""
+    """Balls with these centres and radii. A patch is the nodes in a ball, rim included.
+
+    Parameters
+    ----------
+    centres : (P, d) array
+    radii : float or (P,) array
+
+    Examples
+    --------
+    >>> Cover([[0.25, 0.5], [0.75, 0.5]], radii=0.6)
+    <cover of 2 patches>
+    """
 
     centres: Floats
     radii: Floats

@@ -46,12 +46,28 @@ def generate_nodes(
     seed: int = 0,
     regions: Sequence[Domain] = (),
 ) -> Nodes:
-    """Boundary nodes, then interior nodes, for a domain.
+    """Boundary nodes, then interior nodes, for a domain. Give `count` or `spacing`.
 
-    Give the total `count`, or the `spacing` h: a number, a formula or a function of x, y, z.
-    There is then about one node in each h^d. Each `seed` gives another set of interior nodes.
-    The default `kind`, "fitted", is "poisson-disk" with a finer spacing in thin walls, and with
-    nodes on the borders of the `regions`. The other kinds ignore the regions.
+    Parameters
+    ----------
+    domain : shape
+    count : int, optional
+        About how many, the boundary included.
+    spacing : number, formula or function of x, y, z, optional
+        h, for about one node in each h^d.
+    kind : str, optional
+        "poisson-disk", "halton", "hammersley", "grid", "paper", or the default "fitted", which is
+        "poisson-disk" with a finer spacing in thin walls.
+    seed : int
+        Each gives another set of interior nodes.
+    regions : sequence of shapes
+        Their borders get "fitted" nodes. The other kinds ignore them.
+
+    Examples
+    --------
+    >>> from drbfpu import Box
+    >>> len(generate_nodes(Box((0, 0), (1, 1)), spacing=0.25, kind="grid"))
+    25
     """
     _require_shapes(domain, regions)
     if kind is not None:

@@ -10,7 +10,20 @@ SOLVERS = ("auto", "direct", "iterative", "multigrid", "ilu")
 
 @dataclass(frozen=True)
 class Solver:
-    """A solver, and the relative residual that it must reach on the row-scaled system."""
+    """A linear solver.
+
+    Parameters
+    ----------
+    name : str
+        "auto", "direct", "iterative", "multigrid" or "ilu".
+    tolerance : float
+        The relative residual that it must reach on the row-scaled system.
+
+    Examples
+    --------
+    >>> Solver("multigrid", tolerance=1e-6)
+    Solver(name='multigrid', tolerance=1e-06)
+    """
 
     name: str = "auto"
     tolerance: float = 1e-10

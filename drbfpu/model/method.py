@@ -34,7 +34,36 @@ def _require_number(name: str, value: Any, low: float, high: float, whole: bool 
 
 @dataclass(frozen=True)
 class Method:
-    """A discretisation. Whatever is None takes the recipe's default."""
+    """A discretisation. Whatever is None takes the recipe's default.
+
+    Parameters
+    ----------
+    name : str
+        "d-rbf-pu", "rbf-pu" or "rbf-fd".
+    recipe : str
+        "weak", the collocations "robust" and "paper", or "auto": weak if it can be, else robust.
+    kernel : str, optional
+        The polyharmonic spline, "phs3" to "phs9".
+    degree : int, optional
+        Of the polynomials; 4, unless an accuracy raises it.
+    weights : str, optional
+        "nearest" or "smooth"; for collocation also "wendland-c2", "uniform" or "hybrid".
+    overlap, stencil_radius : float, optional
+        Of the paper recipe: its overlap constant, and RBF-FD's radius over the patches'.
+    neighbours, leaf : number, optional
+        The nodes in a patch or stencil, and the nodes for each patch's centre.
+    overtesting : float, optional
+        Test points for each node; the system is then solved by least squares.
+    custom : function, optional
+        Your own differentiation_matrix(nodes, points, coefficients, degree).
+    leibniz : str, optional
+        How RBF-PU applies the product rule: "folded" or "textbook".
+
+    Examples
+    --------
+    >>> Method("rbf-fd", degree=6).resolved(dim=2).recipe
+    'weak'
+    """
 
     name: str = "d-rbf-pu"
     recipe: str = "auto"

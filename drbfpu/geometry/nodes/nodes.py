@@ -18,9 +18,24 @@ from drbfpu.geometry.shapes.domain import Domain
 class Nodes:
     """Nodes in the plane or in space.
 
-    `normals` are zero at interior nodes, and `parts` name pieces of the boundary. Normals are
-    scaled to length one. With a warning, duplicates are merged and inward normals turned around;
-    `rows` gives the node of each input row. With `lines`, messages name the rows' lines in a file.
+    With a warning, duplicates are merged and inward normals turned around; `rows` gives the node
+    of each input row.
+
+    Parameters
+    ----------
+    points : (N, d) array
+    normals : (N, d) array, optional
+        Outward, and zero at interior nodes. They are scaled to length one.
+    parts : (N,) array of str, optional
+        Names of pieces of the boundary.
+    lines : sequence of int, optional
+        The rows' lines in a file, for messages.
+
+    Examples
+    --------
+    >>> rim = [[1, 0], [0, 1], [-1, 0], [0, -1]]
+    >>> Nodes([*rim, [0, 0]], normals=[*rim, [0, 0]]).on_boundary.tolist()
+    [True, True, True, True, False]
     """
 
     points: Floats
