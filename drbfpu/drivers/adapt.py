@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drbfpu.arrays import Floats, Mask
+from drbfpu.cover.rings import Graph
 from drbfpu.drivers.estimate import Estimate
 from drbfpu.drivers.solution import Answer
 from drbfpu.drivers.spacing import GradedSpacing
@@ -57,8 +58,10 @@ def refine_until_accurate(
             raise _unreached(problem, found, rounds, obstacle)
         assert isinstance(latest.scheme, Weak) and problem.nodes.domain is not None
         announce(f"round {len(rounds)}: {len(problem.nodes):,} nodes, estimate {found.value:.1e}")
-        # New nodes have new errors by chance, so after a near miss aim lower.
-        aim *= 0.6 if len(rounds) > 1 and found.value < 4 * accuracy else 1
+        # New nodes have new errors by chance, and a rough solution has a low order. So aim lower
+        # after a near miss, and more so after a round that gained little.
+        if len(rounds) > 1 and found.value < 8 * accuracy:
+            aim *= 0.3 if found.value > 0.6 * rounds[-2]["estimate"] else 0.6
         spacing, count, smooth = _plan(latest.scheme, found, aim)
         if smooth and free_degree and degree < _HIGHEST_DEGREE[problem.dim]:
             method = method.but(degree=degree + 2)
@@ -91,8 +94,8 @@ def _obstacle(latest: Attempt, rounds: list[dict[str, Any]]) -> str:
         return "data that are arrays hold only for their nodes"
     assert latest.estimate is not None
     spacing = scheme.edges.graph.spacing[latest.estimate.local.argmax()]
-    recent = [entry["estimate"] for entry in rounds[-5:]]
-    stalled = len(recent) == 5 and min(recent[1:]) > 0.7 * recent[0] and recent[-1] < 1
+    recent = [entry["estimate"] for entry in rounds[-7:]]
+    stalled = len(recent) == 7 and min(recent[1:]) > 0.7 * recent[0] and recent[-1] < 1
     if spacing < 3 * _FINEST[problem.dim] * problem.nodes.domain.size or stalled:
         return "finer nodes do not help there, as where given values jump or a load is infinite"
     return f"{MOST_ROUNDS} rounds are the limit" * (len(rounds) >= MOST_ROUNDS)
@@ -126,12 +129,7 @@ def _plan(
     corners = _corners(scheme) & (excess > 1) & (excess > 0.3 * nearby)
     corners &= excess > 3 * _far(graph, excess)
     tips = present[corners] * np.maximum(excess[corners] ** (-1 / _CORNER_ORDER), _CORNER_STEP[dim])
-    widest = (
-        max(present.max(), size / 30)
-        if len(problem.nodes) < 3000
-        else np.quantile(present, 0.999) * 1.2
-    )
-    wanted = np.minimum(present * factors, min(widest, size / 8))
+    wanted = np.minimum(present * factors, min(1.2 * present.max(), size / 8))
     wanted = np.minimum(
         wanted, near_foci(problem.foci, size, graph.points) * np.minimum(factors, 1)
     )
@@ -144,7 +142,7 @@ def _plan(
     return spacing, count, bool(smooth)
 
 
-def _far(graph: Any, values: Floats) -> Floats:
+def _far(graph: Graph, values: Floats) -> Floats:
     """The typical value three edges away: far lower beside a singularity than at it."""
     logs = np.log(values + 1e-6 * values.max())
     for _ in range(6):
@@ -161,8 +159,9 @@ def _corners(scheme: Weak) -> Mask:
     nodes, first = facets.corners.ravel(), np.zeros((count, dim))
     first[nodes] = normals
     found = np.zeros(count, bool)
-    found[nodes[np.abs((first[nodes] * normals).sum(axis=1)) < 0.98]] = True
-    found[nodes[(facets.outer[every] < 0) & ((first[nodes] * normals).sum(axis=1) < 0)]] = True
+    cosines = (first[nodes] * normals).sum(axis=1)
+    # The normal of an interface has no sign, and that at the tip of a slit turns right round.
+    found[nodes[np.where(facets.outer[every] < 0, cosines, np.abs(cosines)) < 0.98]] = True
     kinds = np.full(count, -1)
     for index, (_, own, _) in enumerate(scheme.borders.sampled):
         touched = np.unique(facets.corners[own])

@@ -94,7 +94,13 @@ class Controller:
             return self._euler(start, Stage(length / 4, when), guess)
 
         reached, slopes = stages(values, length, solve)
-        # What counts is the error that is left at the end of the interval. One more solve damps
-        # the modes that decay by then, and those of the embedded formula, which is not L-stable.
-        error = 4 * length / ahead * (self._euler.system.mass @ (_ERROR @ slopes))
-        return Step(reached, slopes[-1], self._euler.solver(ahead / 4).roughly(error), length)
+        # What counts is the error that is left at the end of the interval. Euler steps damp the
+        # modes that decay by then, and those of the embedded formula, which is not L-stable.
+        # They would damp what travels too, so with a flow there is only one.
+        system, solver = self._euler.system, self._euler.solver(ahead / 4)
+        error = length * (_ERROR @ slopes)
+        for _ in range(
+            3 if ahead > length and system.low_order and system.low_order.definite else 1
+        ):
+            error = solver.roughly(system.mass @ error * (4 / ahead))
+        return Step(reached, slopes[-1], error, length)

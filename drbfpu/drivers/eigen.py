@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
@@ -83,10 +84,14 @@ def estimate_eigen(scheme: Weak, system: System, result: Result) -> Estimate:
     points, stiffness = scheme.space.simplices.points, scheme.stiffness.matrix.diagonal()
     assert result.frames is not None and result.bounds is not None
     worst, arising = 0.0, np.zeros(len(points))
-    for value, mode in zip(result.statistics["eigenvalues"], result.frames, strict=True):  # type: ignore[call-overload]
+    values: Any = result.statistics["eigenvalues"]
+    for value, mode in zip(values, result.frames, strict=True):
         state = State(mode, -value * mode)
         local, load = indicators(scheme, state)
-        shift = max(abs(mode @ load), abs(mode @ phase_load(scheme, state)))
+        shift = abs(mode @ load)
+        # A smooth mode's error is largest for the last value, or as a share for the first.
+        if value in (values[0], values[-1]):
+            shift = max(shift, abs(mode @ phase_load(scheme, state)))
         energy = abs(mode @ (system.mass @ mode)) * max(abs(value), result.bounds[0])
         own = (np.abs(stiffness).reshape(local.shape) * local**2).sum(axis=1) / energy
         worst = max(worst, _SAFETY * (shift / energy + own.sum()))

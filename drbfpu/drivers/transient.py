@@ -26,7 +26,8 @@ from drbfpu.schemes.interface import Scheme, State
 from drbfpu.schemes.weak.scheme import Weak
 
 DEFAULT_FRAMES = 101
-_TOLERANCE = 2e-5  # of a controlled step, as a share of the range
+# Of a controlled step, as a share of the range. It bounds the order 3, and the order 4 is kept.
+_TOLERANCE = 2e-4
 _MANGLED = {1: 1e-2, 2: 3e-3, 3: 1e-3, 4: 1e-3}  # the local error at which a formula gives way
 
 
@@ -53,7 +54,7 @@ class Stepper:
         weights = _lagrange(np.arange(-order, 1.0), 0.0, 1)
         self._tau, self._memory = self.step / weights[-1], -weights[:-1] / weights[-1]
         self._euler = Euler(scheme, system, solver, {self._tau: self._steps + 10})
-        self._tolerance = min(_TOLERANCE, (problem.accuracy or 1) / 50)
+        self._tolerance = min(_TOLERANCE, (problem.accuracy or 1) / 20)
         self._mangled = self._tolerance if problem.accuracy else _MANGLED[order]
         self._controller = Controller(self._euler, self._tolerance, self._relative)
         self._drift = (
@@ -178,7 +179,8 @@ class Stepper:
             return [*history, state]
         inner = sudden[(sudden > begin + slack) & (sudden < time - slack)]
         state, calm = self._controlled(history[-1], np.r_[begin, inner, time])
-        return [*history, state] if calm and not len(sudden) else [state]
+        # The formula must not look back across sudden data, or at a rough start.
+        return [*history, state] if not len(sudden) and (calm or n > 1) else [state]
 
     def run(self) -> Result:
         steps, initial = self._steps, self.scheme.initial()

@@ -131,23 +131,23 @@ def _kernel_rows(
             slope = sign * np.sqrt(s) * even
             out[0, i], slope = slope * s, slope * p * scale
             out[1, i], out[2, i], out[3, i] = slope * u, slope * v, slope * w
-    for i in range(width if second or power % 2 == 0 else 0):
+    # Rows 8 and 9 first hold (φ'/r)'/r and φ'/r, so that no loop has a branch on the power.
+    for i in range(width if second and power % 2 else 0):
+        s = (a - x[0, i]) ** 2 + (b - x[1, i]) ** 2 + (c - x[2, i]) ** 2 + 1e-60
+        even = (s if half > 1 else 1.0) * (s if half > 2 else 1.0) * (s if half > 3 else 1.0)
+        base = sign * p * even / np.sqrt(s)
+        out[8, i], out[9, i] = (p - 2.0) * base, base * s
+    for i in range(0 if power % 2 else width):
         u, v, w = a - x[0, i], b - x[1, i], c - x[2, i]
         s = u * u + v * v + w * w + 1e-60
-        base = sign * (s if half > 2 else 1.0) * (s if half > 3 else 1.0)
-        if power % 2:
-            base *= np.sqrt(s) if half > 1 else 1.0 / np.sqrt(s)
-            slope, bend = p * base * s, p * (p - 2.0) * base
-        else:
-            log = 0.5 * np.log(s)
-            slope, bend = base * s * (p * log + 1.0), base * (p * (p - 2.0) * log + 2.0 * p - 2.0)
-            out[0, i] = base * s * s * log
-            out[1, i], out[2, i], out[3, i] = (
-                scale * slope * u,
-                scale * slope * v,
-                scale * slope * w,
-            )
-        slope, bend = slope * scale * scale, bend * scale * scale
+        base, log = sign * (s if half > 2 else 1.0) * (s if half > 3 else 1.0), 0.5 * np.log(s)
+        out[8, i] = base * (p * (p - 2.0) * log + 2.0 * p - 2.0)
+        out[9, i] = slope = base * s * (p * log + 1.0)
+        out[0, i], slope = base * s * s * log, scale * slope
+        out[1, i], out[2, i], out[3, i] = slope * u, slope * v, slope * w
+    for i in range(width if second else 0):
+        u, v, w = a - x[0, i], b - x[1, i], c - x[2, i]
+        slope, bend = out[9, i] * scale * scale, out[8, i] * scale * scale
         out[4, i], out[5, i], out[6, i] = slope + bend * u * u, bend * u * v, bend * u * w
         out[7, i], out[8, i], out[9, i] = slope + bend * v * v, bend * v * w, slope + bend * w * w
 

@@ -11,6 +11,7 @@ from drbfpu.errors import InputError
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.methods.settings import Settings
 from drbfpu.model.conditions import Dirichlet, Robin, gives_value, is_array, is_zero
+from drbfpu.model.elasticity import pressures
 from drbfpu.model.law import Law, NoDivergenceFormError
 from drbfpu.model.matching import notch_nodes
 from drbfpu.model.method import Method
@@ -101,10 +102,10 @@ def notches_of(problem: Statement) -> Indices:
 
 
 def _is_plain(problem: Statement) -> bool:
-    """Whether the nodes are even, in one material, and in 3D have no sharp edges."""
+    """Whether the nodes are even, in one compressible material, and in 3D have no sharp edges."""
     nodes = problem.nodes
     smooth = nodes.dim == 2 or not len(nodes.creases)
-    return nodes.spacing is not None and smooth and not problem.materials
+    return nodes.spacing is not None and smooth and not (problem.materials or pressures(problem))
 
 
 def _is_solid_lattice(nodes: Nodes) -> bool:

@@ -67,8 +67,9 @@ def test_json_is_strict():
 
 def test_the_page_is_whole_and_users_text_stays_text(solve):
     region = "{box: {min: [1, -1], max: [3, 2]}}"
-    text = FLOWS + f'constants: {{k: 1}}\nmaterials: [{{name: "{MARKUP}", region: {region}, '
-    assert solve(text + "constants: {k: 2}}]", "--out=u.html").status == 0
+    text = FLOWS + "operator: -div(k*grad(u))\n"
+    text += f'constants: {{k: 1}}\nmaterials: [{{name: "{MARKUP}", region: {region}, '
+    assert solve(text + "constants: {k: 1}}]", "--out=u.html").status == 0
     page = Page("u.html")
     assert MARKUP in page.texts and "script" not in page.tags
     assert all(link.startswith("data:") for link in page.links)

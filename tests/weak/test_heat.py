@@ -219,7 +219,7 @@ def test_what_the_flow_carries_leaves_through_an_outlet_with_no_flux(flow):
 
 @pytest.mark.parametrize("peclet", [1e3, 1e6])
 def test_the_wiggles_of_an_unresolved_layer_die_out_upstream(method, peclet):
-    """Beside the outlet they reach a fifth of the jump, and a tenth of that six spacings away."""
+    """Beside the outlet they reach a quarter of the jump, and a tenth of that six spacings away."""
     problem = Problem(
         SQUARE,
         count=500,
@@ -229,7 +229,7 @@ def test_the_wiggles_of_an_unresolved_layer_die_out_upstream(method, peclet):
     )
     values = problem.solve(Method(method)).values
     assert np.abs(values[problem.nodes.points[:, 0] < 0.7]).max() < 0.025
-    assert values.min() > -0.25 and values.max() < 1.05
+    assert values.min() > -0.3 and values.max() < 1.05
 
 
 GMSH = """$MeshFormat

@@ -29,12 +29,14 @@ class Roughness:
 
     `unresolved` sums for each parent, and each of the `loads`, how far the rules have differed.
     Coefficients in `fluxes` are judged against their own size, and all else against the mean.
+    A load counts only with the hats that `tested` marks in each parent: it may be infinite where
+    values are given.
     """
 
     def __init__(
         self, law: Law, loads: Sequence[Node], others: Sequence[Node], fluxes: Sequence[Node],
         placing: Placing, measures: Floats, rules: tuple[Rule, Rule], times: Sequence[float],
-        selections: Sequence[Node] = (),
+        selections: Sequence[Node] = (), tested: Floats | None = None,
     ) -> None:  # fmt: skip
         functions = {key for key, (data, _) in law.opaque.items() if not is_array(data)}
         varying = {*COORDINATES, *NORMALS, *functions}
@@ -53,6 +55,7 @@ class Roughness:
         self._law, self._times = law, times if in_time else times[:1]
         self._placing, self._measures, self._rules = placing, measures, rules
         self.unresolved = np.zeros((len(loads), len(measures)))
+        self._tested = tested
         self._sizes: Floats | None = None
         self._noise: Floats | None = None
 
@@ -69,7 +72,10 @@ class Roughness:
         points, normals = self._placing(pieces.parents, local)
         values = program(data_at(self._law, program, points, normals, time), len(points))
         values[~np.isfinite(values)] = 0.0
-        return values.reshape(len(values), len(pieces.parents), len(hats))
+        values = values.reshape(len(values), len(pieces.parents), len(hats))
+        if program is self._data and self._tested is not None and self._loads:
+            values[: len(self._loads)] *= (local @ self._tested[pieces.parents, :, None])[..., 0]
+        return values
 
     def _disagreement(self, pieces: Pieces) -> Floats:
         (coarse, fine), shape = self._rules, (len(self._data.outputs), len(pieces.parents))

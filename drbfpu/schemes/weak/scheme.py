@@ -128,12 +128,16 @@ class Weak:
             rule(space.dim, space.degree + 2 + (space.degree < 3)),
         )
         measures = cells.volumes * (2 * np.pi * cells.centres[:, 0] if space.axisymmetric else 1)
+        tested = ~self.fixed.all(axis=1)[cells.corners]  # type: ignore[index]
+        tested = 1.0 * (tested | ~tested.any(axis=1, keepdims=True))
         for region, law in self.laws.items():
             loads = list(law.sources.values())
             others = list(law.operators.values())
             others += trees_of(law, INITIAL).values() if self.problem.time else []
             fluxes = [part for flux in law.fluxes.values() for part in flux]
-            roughness = Roughness(law, loads, others, fluxes, placing, measures, rules, times)
+            roughness = Roughness(
+                law, loads, others, fluxes, placing, measures, rules, times, (), tested
+            )
             whole = space.pieces(region)
             self.pieces[region] = subdivided(
                 whole, corners, roughness, 20_000 + len(whole.parents) // 2
