@@ -2,13 +2,45 @@
 run: peers
 
 shared:
-  fem_2d: &fem_2d
-    start: 5000
-    solvers: [pardiso-amd, superlu, pardiso, amg]
+  # Every competitor has the same seconds for its search.
+  plane: &plane {seconds: 4}
+  solid: &solid {seconds: 6}
+  part: &part {seconds: 20}
+  request: &request {seconds: 6}
+  ours: &ours {start: 1400, solvers: [auto, direct, multigrid]}
+  patches_2d: &patches_2d
+    <<: [*plane, *ours]
     settings:
-      - {cell: quadrilateral, degree: [3, 4, 5, 6, 8]}
+      - {degree: 8, tolerance: 1e-7}
+      - {degree: [8, 10, 12], tolerance: 1e-9}
+  stencils_2d: &stencils_2d
+    <<: [*plane, *ours]
+    settings:
+      - {degree: 6, tolerance: 1e-7}
+      - {degree: 8, neighbours: 72, tolerance: 1e-9}
+      - {degree: 10, neighbours: 110, tolerance: 1e-9}
+  dear_2d: &dear_2d
+    <<: [*plane, *ours]
+    settings:
+      - {degree: [6, 8], tolerance: 1e-9}
+  ours_3d: &ours_3d
+    <<: [*solid, *ours]
+    settings:
+      - {degree: [4, 6, 7, 8], tolerance: 1e-7}
+  dear_3d: &dear_3d
+    <<: [*solid, *ours]
+    start: 700
+    settings:
+      - {degree: [4, 6], tolerance: 1e-7}
+  fem_2d: &fem_2d
+    <<: *plane
+    start: 5000
+    solvers: [pardiso-amd, superlu, pardiso]
+    settings:
+      - {cell: quadrilateral, degree: [4, 5, 6, 8]}
       - {cell: triangle, degree: 4}
   fem_3d: &fem_3d
+    <<: *solid
     start: 6000
     solvers: [jacobi, amg, pardiso]
     settings:
@@ -19,78 +51,88 @@ peers:
   repeats: 3
   repeat_seconds: 2
   problems:
-    [square-dirichlet, square-mixed, disk-dirichlet, disk-mixed, ball-dirichlet, ball-mixed]
+    [disk-dirichlet, disk-mixed, ball-dirichlet, ball-mixed, stl-bracket, stl-sink,
+     adaptive-corner, adaptive-peak, adaptive-well]
   tolerances:
     2d: [1e-6, 1e-8]
     3d: [1e-4, 1e-5]
+    stl: [5e-3]
+    adaptive: [1e-3]
 
   competitors:
-    d-rbf-pu:
-      2d:
-        seconds: 10
-        start: 1400
-        solvers: &our_solvers [auto, direct, multigrid]
-        settings: &ours_2d
-          - {degree: [6, 8, 10], tolerance: 1e-7}
-          - {degree: [8, 10, 12], tolerance: 1e-9}
-      3d:
-        seconds: 12
-        start: 1400
-        solvers: *our_solvers
-        settings: &ours_3d
-          - {degree: [4, 6, 7, 8], tolerance: 1e-7}
+    d-rbf-pu: {2d: *patches_2d, 3d: *ours_3d}
     d-rbf-pu-weak:
-      2d:
-        seconds: 10
-        start: 1400
-        solvers: *our_solvers
-        settings:
-          - {degree: [6, 8], tolerance: 1e-7}
-          - {degree: [8, 10], tolerance: 1e-9}
+      2d: *patches_2d
       3d:
-        seconds: 12
-        start: 1400
-        solvers: *our_solvers
+        <<: [*solid, *ours]
+        settings: [{degree: 4, tolerance: 1e-7}, {degree: 6, neighbours: 210, leaf: 40, tolerance: 1e-7}]
+      stl:
+        <<: *part
+        solvers: [auto]
         settings:
-          - {degree: [4, 5, 6], tolerance: 1e-7}
-    rbf-pu:
-      2d: {seconds: 8, start: 1400, solvers: *our_solvers, settings: *ours_2d}
-      3d: {seconds: 11, start: 1400, solvers: *our_solvers, settings: *ours_3d}
-    rbf-fd:
+          - {count: [2000, 3000, 4500, 10000], degree: 2, tolerance: 1e-5}
+          - {accuracy: [5e-2, 3e-2, 2e-2, 1e-2], degree: 2, tolerance: 1e-5}
+      adaptive:
+        <<: *request
+        solvers: [auto]
+        settings: [{}, {degree: [3, 4, 5]}]
+    rbf-pu: {2d: *patches_2d, 3d: *ours_3d}
+    rbf-pu-weak: {2d: *dear_2d, 3d: *dear_3d}
+    rbf-fd: {2d: *stencils_2d, 3d: *dear_3d}
+    rbf-fd-weak: {2d: *dear_2d, 3d: *dear_3d}
+    ngsolve:
       2d:
-        seconds: 8
-        start: 1400
-        solvers: *our_solvers
+        <<: *plane
+        start: 5000
+        solvers: [sparsecholesky]
         settings:
-          - {degree: 6, tolerance: 1e-7}
-          - {degree: 8, neighbours: [72, 90], tolerance: 1e-9}
-          - {degree: 10, neighbours: [110, 132], tolerance: 1e-9}
-      3d: {seconds: 11, start: 1400, solvers: *our_solvers, settings: *ours_3d}
+          - {degree: [6, 8, 10, 12, 15]}
+          - {degree: [8, 12], cell: quadrilateral}
+      3d:
+        <<: *solid
+        start: 8000
+        solvers: [sparsecholesky, bddc]
+        settings:
+          - {degree: [6, 8], curvaturesafety: 1, halves: true, tolerance: 1e-7}
+          - {degree: 7, curvaturesafety: 2, tolerance: 1e-7}
+          - {degree: 10, curvaturesafety: 0.7, halves: true, tolerance: 1e-7}
+      stl:
+        <<: *part
+        solvers: [sparsecholesky, bddc]
+        settings:
+          - {degree: [3, 4, 5], fineness: [very_coarse, coarse, moderate], curve: 2, optsteps3d: 1, tolerance: 1e-5}
+          - {degree: [6, 7, 8], fineness: [coarse, moderate], curve: 2, optsteps3d: 1, tolerance: 1e-5}
+          - {degree: [3, 4], maxh: [5, 7], curve: 2, optsteps3d: 1, tolerance: 1e-5}
+          - {degree: [4, 5], fineness: fine, curve: 2, optsteps3d: 1, tolerance: 1e-5}
+      adaptive:
+        <<: *request
+        solvers: [sparsecholesky]
+        settings:
+          - {degree: [3, 4, 5, 6], safety: [1, 3], marking: [0.25, 0.05]}
     treverhines-rbf:
       2d:
-        seconds: 60
+        <<: *plane
         start: 2000
-        solvers: [pardiso-amd, superlu, pardiso, jacobi, ilu-gmres]
+        solvers: [pardiso-amd, superlu, pardiso]
         settings:
           - {kernel: phs7, degree: 6, stencil: 1.8, ghosts: all}
-          - {kernel: phs9, degree: [8, 10], stencil: 1.6, ghosts: all}
-          - {kernel: phs5, degree: 6, stencil: 1.5, ghosts: neumann}
+          - {kernel: phs9, degree: 8, stencil: 1.6, ghosts: all}
       3d:
-        seconds: 45
+        <<: *solid
         start: 700
         solvers: [pardiso, jacobi, ilu-gmres]
         settings:
           - {kernel: phs7, degree: [4, 6], stencil: 1.9, ghosts: neumann, tolerance: 1e-7}
     treverhines-rbf-global:
       2d:
-        seconds: 5
+        <<: *plane
         start: 700
         solvers: [dense]
         settings:
           - {shape: [0.1, 0.12, 0.15], ghosts: all, ghost_distance: 2}
           - {shape: 0.1, ghosts: neumann, ghost_distance: 1}
       3d:
-        seconds: 5
+        <<: *solid
         start: 700
         solvers: [dense]
         settings:
@@ -98,26 +140,21 @@ peers:
           - {shape: [0.12, 0.135], ghosts: all, ghost_distance: 1}
     rbflab:
       2d:
-        seconds: 6
+        <<: *plane
         start: 256
-        solvers: [superlu]
+        solvers: [dense]
         settings:
           - {kernel: imq, shape: [0.07, 0.09], ghosts: all}
           - {kernel: gaussian, shape: 0.25, ghosts: all}
-          - {kernel: phs5, degree: 3, stencil: 1.8}
       3d:
-        seconds: 8
+        <<: *solid
         start: 400
         solvers: [dense]
         settings:
           - {kernel: imq, shape: 0.1, ghosts: all}
           - {kernel: gaussian, shape: [0.19, 0.22, 0.26], ghosts: all}
-    scikit-fem:
-      2d: {seconds: 6, <<: *fem_2d}
-      3d: {seconds: 20, <<: *fem_3d}
-    scikit-fem-batched:
-      2d: {seconds: 3, <<: *fem_2d}
-      3d: {seconds: 8, <<: *fem_3d}
+    scikit-fem: {2d: *fem_2d, 3d: *fem_3d}
+    scikit-fem-batched: {2d: *fem_2d, 3d: *fem_3d}
 
   matrices:
     2d:

@@ -64,7 +64,7 @@ def test_report_agrees_with_its_runs(records, tmp_path):
     assert ours.sort_values("seconds").repeats.iloc[0] == 2
     matrix = results.query("experiment == 'matrix-2d' and threads == 1").set_index("method")
     assert matrix.error["d-rbf-pu"] < 1e-2
-    ratio = float(claims[claims.claim.str.startswith("lapack")].measured.item())
+    ratio = float(claims[claims.claim.str.startswith("lapack")].measured.item().split()[0])
     assert ratio == pytest.approx(matrix.seconds["d-rbf-pu"] / matrix.seconds["lapack"], rel=6e-3)
     assert not results.duplicated(["experiment", "case"]).any()
     assert compare.main(tmp_path, tmp_path) == 0
@@ -123,6 +123,9 @@ def test_a_job_depends_only_on_its_own_settings():
     ("change", "message"),
     [
         ({"problems": ["square-mixd"]}, "square-mixed"),
+        ({"problems": ["square-mixed", "stl-sink"]}, "no tolerances for stl"),
+        ({"competitors": {"d-rbf-pu": sweep(count=400)}}, "for stl only"),
+        ({"competitors": {"ngsolve": sweep(["superlu"], degree=4)}}, "sparsecholesky"),
         ({"repeat": 3}, "repeat"),
         ({"competitors": {"scikit-fm": {}}}, "scikit-fem"),
         ({"competitors": {"d-rbf-pu": sweep(degre=4)}}, "'degree'"),

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drbfpu.bench.peers import ladder
-from drbfpu.bench.peers.claims import claims, findings, overall
+from drbfpu.bench.peers.claims import claims, findings, overall, ratio_rows
 from drbfpu.bench.peers.records import Record, Run
 
 
@@ -60,48 +60,51 @@ def test_a_setting_that_stalls_is_neither_climbed_nor_extrapolated():
     assert ladder.cost(runs, 1e-8, 2).extrapolated == float("inf")
 
 
-def test_time_to_a_tolerance_is_a_measured_median():
+def test_time_to_a_tolerance_is_interpolated_between_medians():
     lucky = run("x", 1e-7, 0.1)
     lucky.times += [5, 6]
-    runs = [run("x", 1.01e-6, 0.01), lucky, run("x", 1e-9, 3), run("x", 0, 0.2, status="failed")]
-    cost = ladder.cost(runs, 1e-6, 2)
-    assert (cost.measured, cost.estimate) == (True, 3)
+    runs = [run("x", 1e-3, 0.01), lucky, run("x", 1e-8, 8), run("x", 0, 0.2, status="failed")]
+    runs[0].times += [0.02, 0.005]
+    runs[1].times[1:] = [100, 200]
+    cost = ladder.cost(runs, 1e-6, 2)  # two fifths of the way from 1e-8 to 1e-3
+    assert cost.estimate == pytest.approx(8**0.6 * 0.01**0.4)
+    assert cost.interval == pytest.approx((8**0.6 * 0.005**0.4, 8))
+    assert ladder.cost(runs, 1e-6, 2, interpolate=False).estimate == 8
 
 
 @pytest.mark.parametrize(
     ("ours", "peer", "shown", "verdict"),
     [
-        ((1e-9, 1), (1e-9, 2.5), "2.5", "met"),
-        ((1e-9, 1), (1e-9, 1.5), "1.5", "missed"),
-        ((1e-9, 1), (1e-7, 3), "more than 3", "met"),
-        ((1e-9, 1), (1e-4, 1.5), "more than 1.5", "undecided"),  # though extrapolated to 150 s
-        ((1e-7, 1), (1e-9, 1.5), "less than 1.5", "missed"),
-        ((1e-7, 1), (1e-9, 9), "less than 9", "undecided"),
+        ((1e-9, 1), (1e-9, 1), "1", "met"),
+        ((1e-9, 2), (1e-9, 1), "2", "missed"),
+        ((1e-9, 1), (1e-7, 2), "less than 0.5", "met"),
+        ((1e-9, 2), (1e-4, 1), "less than 2", "undecided"),  # though extrapolated to 100 s
+        ((1e-7, 2), (1e-9, 1), "more than 2", "missed"),
+        ((1e-7, 1), (1e-9, 2), "more than 0.5", "undecided"),
         ((1e-7, 1), (1e-7, 9), "–", "undecided"),
     ],
 )
 def test_verdicts_rest_on_measurements(ours, peer, shown, verdict):
-    race = record("disk-mixed", run("d-rbf-pu", *ours), run("scikit-fem", *peer))
-    by_target = {claim.target: claim for claim in claims([race])}
-    assert (by_target["elements"].shown, by_target["elements"].verdict) == (shown, verdict)
-    assert by_target["meshfree"].verdict == "not run"
+    (claim,) = claims([record("disk-mixed", run("d-rbf-pu", *ours), run("ngsolve", *peer))])
+    assert (claim.shown, claim.verdict) == (shown, verdict)
 
 
-def test_the_fastest_meshfree_peer_counts_and_a_win_is_said():
-    runs = run("d-rbf-pu", 1e-9, 1), run("treverhines-rbf", 1e-9, 9), run("rbflab", 1e-7, 0.5)
-    race = record("disk-mixed", *runs)
-    assert [claim.measured for claim in claims([race]) if claim.target == "meshfree"] == [0.5, 9]
+def test_an_interval_that_holds_the_limit_decides_nothing():
+    ours = run("d-rbf-pu", 1e-9, 1.4)
+    ours.times += [1.3, 1.6]
+    (claim,) = claims([record("disk-mixed", ours, run("ngsolve", 1e-9, 1))])
+    assert (claim.shown, claim.span, claim.verdict) == ("1.4", "1.3 to 1.6", "undecided")
+
+
+def test_our_best_counts_and_a_peer_that_saw_the_answer_is_marked_and_sets_no_target():
+    ours = run("d-rbf-pu", 1e-9, 3), run("d-rbf-pu-weak", 1e-9, 1)
+    peers = run("ngsolve", 1e-9, 2), run("rbflab", 1e-7, 0.5, settings={"shape": 0.1})
+    race = record("disk-mixed", *ours, *peers)
+    assert [claim.measured for claim in claims([race])] == [0.5]
     winner, loser = findings([race])
-    assert "treverhines-rbf beats D-RBF-PU in none of 2 cases" in loser
-    assert (
-        "rbflab beats D-RBF-PU in 1 of 2 cases: disk-mixed at 1e-6 (2.00 times as fast)" in winner
-    )
-
-
-def test_a_near_miss_by_a_fast_peer_keeps_a_target_open():
-    runs = run("d-rbf-pu", 1e-7, 1), run("treverhines-rbf", 1e-7, 9), run("rbflab", 1.1e-6, 2)
-    claim = claims([record("disk-mixed", *runs)])[0]
-    assert (claim.shown, claim.verdict) == ("more than 2", "undecided")
+    assert "ngsolve beats our best in none of 2 cases" in loser
+    assert "rbflab † beats our best in 1 of 2 cases: disk-mixed at 1e-6 (2.0 times" in winner
+    assert ratio_rows([race])[1][1:4] == ["rbflab †", "d-rbf-pu-weak", "2"]
 
 
 def test_ratios_of_the_other_targets():
@@ -110,6 +113,8 @@ def test_ratios_of_the_other_targets():
         run("d-rbf-pu", 4e-6, 1),
         run("d-rbf-pu", None, 0.5, threads=2),
         run("lapack", None, 0.5),
+        run("weak setup", None, 3),
+        run("robust setup", None, 2),
         run("treverhines-rbf", 1e-6, 20),
     )
     scaling = record(
@@ -120,14 +125,15 @@ def test_ratios_of_the_other_targets():
     startup = record("startup", run("d-rbf-pu", None, 1), run("imports", None, 0.4))
     found = [(c.target, c.measured, c.verdict) for c in claims([startup, scaling, matrix])]
     assert found == [
-        ("matrix", 20, "met"),
-        ("matrix", 4, "missed"),
-        ("lapack", 2, "missed"),
+        ("matrix-2d", 20, "met"),
+        ("matrix-2d", 4, "missed"),
+        ("weak", 1.5, "met"),
         ("threads", 2, "met"),
+        ("startup", 2.5, "missed"),
+        ("lapack", 2, "missed"),
         ("scaling", 12, "met"),
         ("scaling", 12, "missed"),
         ("scaling", 7, "missed"),
-        ("startup", 2.5, "met"),
     ]
 
 

@@ -3,6 +3,7 @@
 import json
 
 from drbfpu.bench.peers.competitors import COMPETITORS, peer_versions
+from drbfpu.bench.peers.tasks import REFERENCE
 
 PEERS = SETTINGS.peers
 PEERS_COMMAND = PYTHON + " -m drbfpu.bench.peers"
@@ -15,7 +16,8 @@ PEERS_MODULES = [
 
 def peers_stamp(job):
     modules = ["drbfpu.cli"] * (job == "startup") + PEERS_MODULES
-    return stamp(f"peers-{job}", modules, settings=[PEERS.of_job(job), peer_versions()])
+    files = [REFERENCE] * job.startswith("stl")
+    return stamp(f"peers-{job}", modules, files, settings=[PEERS.of_job(job), peer_versions()])
 
 
 RECORDS = expand(f"{DATA}/peers/{{job}}.json", job=PEERS.jobs())

@@ -11,9 +11,8 @@ import yaml
 from pydantic import ValidationError
 
 from drbfpu.bench.peers.competitors import COMPETITORS
-from drbfpu.bench.peers.problems import PROBLEMS
 from drbfpu.bench.peers.records import Record, Run
-from drbfpu.bench.peers.settings import PeersSettings
+from drbfpu.bench.peers.settings import RACES, PeersSettings
 from drbfpu.errors import InputError, require_choice
 
 
@@ -80,18 +79,18 @@ def _run(arguments: argparse.Namespace) -> None:
         if arguments.out:
             record.write(arguments.out / f"{job}.json")
         print(f"{job}: {record.wall_seconds:.0f} s{', on a busy machine' if record.busy else ''}\n")
-        brief = job in PROBLEMS and not arguments.all
+        brief = job in RACES and not arguments.all
         rows = [_run_row(run) for run in record.runs if not (brief and run.ok)]
         if rows:
             rows.sort(key=lambda row: (row[0] not in COMPETITORS, *row[:2]))
             _print_table(
                 [["competitor", "settings", "solver", "nodes", "error", "seconds", ""], *rows]
             )
-        if job in PROBLEMS:
+        if job in RACES:
             _print_table([BEST_HEADER, *best_rows(record)])
         _print_table(
             [
-                [each.target, each.case, each.quantity, each.shown, each.goal, each.verdict]
+                [each.target, each.case, each.quantity, each.shown, each.span, each.verdict]
                 for each in claims([record])
             ]
         )

@@ -1,32 +1,32 @@
-"""The seven speed targets, each measured as ratios within one job."""
+"""The speed targets, each measured as ratios within one job."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from drbfpu.bench.peers import ladder
-from drbfpu.bench.peers.competitors import COMPETITORS, OURS
-from drbfpu.bench.peers.problems import PROBLEMS, Poisson
+from drbfpu.bench.peers.competitors import COMPETITORS, OURS, family, needs_exact
 from drbfpu.bench.peers.records import Record, Run
-from drbfpu.bench.peers.settings import dimension_of
+from drbfpu.bench.peers.settings import RACES, kind_of
 
 TARGETS = {
-    "matrix": "Laplacian matrix of degree 4, against treverhines-rbf",
-    "meshfree": "Time to a tolerance, against the best meshfree peer",
-    "elements": "Time to a tolerance, against scikit-fem",
-    "lapack": "All of setup, against bare LAPACK on the same local systems",
+    "disk": "A smooth solution on the disk to 1e-8, against NGSolve",
+    "ball": "A smooth solution in the ball to 1e-5, against NGSolve",
+    "stl": "From an STL file to 0.5 %, against NGSolve",
+    "adaptive": "To a requested 1e-3, against NGSolve's adaptive loop",
+    "matrix-2d": "Laplacian matrix of degree 4 in 2D, against treverhines-rbf",
+    "matrix-3d": "Laplacian matrix of degree 4 in 3D, against treverhines-rbf",
+    "weak": "The weak form's setup, against collocation's",
     "threads": "Setup on two threads, against one",
-    "scaling": "Ten times the nodes",
-    "startup": "drbfpu solve on a small problem, against importing SciPy and Numba",
+    "startup": "drbfpu solve with its estimate, against importing SciPy and Numba",
+    "lapack": "Further goal: all of setup, against bare LAPACK on the same local systems",
+    "scaling": "Further goal: ten times the nodes",
 }
-_NEAR_MISS = 3  # times the tolerance
 _GIGABYTES = {"2d": 6, "3d": 10}
-_MESHFREE = tuple(name for name, entry in COMPETITORS.items() if entry.family == "meshfree")
-# Target, peers (the best of them counts), speed-up, and tolerances by dimension.
-_RACES: tuple[tuple[str, tuple[str, ...], float, dict[str, tuple[float, ...]]], ...] = (
-    ("meshfree", _MESHFREE, 6, {"2d": (1e-6, 1e-8), "3d": (1e-4,)}),
-    ("elements", ("scikit-fem",), 2, {"2d": (1e-8,), "3d": (1e-5,)}),
-)
+# By target, which is the start of a job's name: the tolerance, and the most of NGSolve's time.
+_RACES = {"disk": (1e-8, 1.5), "ball": (1e-5, 0.2), "stl": (5e-3, 2), "adaptive": (1e-3, 3)}
+_MATRIX_SPEED_UPS = {"matrix-2d": 15, "matrix-3d": 25}
+Interval = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Claim:
     measured: float | None = None
     basis: str = "measured"  # or lower bound, upper bound
     detail: str = "Not run."
+    interval: Interval | None = None
 
     @property
     def goal(self) -> str:
@@ -57,10 +58,18 @@ class Claim:
     def verdict(self) -> str:
         if self.measured is None:
             return "not run" if self.basis == "measured" else "undecided"
-        above = self.measured >= self.limit if self.at_least else self.measured > self.limit
-        if self.basis == ("upper bound" if above else "lower bound"):
+        sides = {
+            value >= self.limit if self.at_least else value > self.limit
+            for value in (self.measured, *(self.interval or ()))
+        }
+        above = True in sides
+        if len(sides) > 1 or self.basis == ("upper bound" if above else "lower bound"):
             return "undecided"
         return "met" if above == self.at_least else "missed"
+
+    @property
+    def span(self) -> str:
+        return " to ".join(map(digits, self.interval or ()))
 
 
 def digits(value: float) -> str:
@@ -78,49 +87,58 @@ def describe(cost: ladder.Cost) -> str:
     """A time to a tolerance, labelled if it was not measured."""
     if cost.measured:
         return f"{digits(cost.estimate)} s"
-    outlook = f"extrapolated: {digits(cost.estimate)} s" if cost.estimate < math.inf else "stalled"
+    outlook = f"; extrapolated: {digits(cost.estimate)} s" * (cost.estimate < math.inf)
     closest = f"error {power(cost.run.error or 0, 2)} in {digits(cost.run.seconds)} s"
-    return f"not reached ({closest}; {outlook})"
+    return f"not reached ({closest}{outlook})"
 
 
 def cost_of(record: Record, competitor: str, tolerance: float) -> ladder.Cost | None:
-    runs = [run for run in record.runs if run.competitor == competitor]
-    return ladder.cost(runs, tolerance, Poisson.named(record.job).dim)
+    runs, kind = [run for run in record.runs if run.competitor == competitor], kind_of(record.job)
+    # A requested accuracy is either delivered or not.
+    return ladder.cost(runs, tolerance, 3 if kind == "3d" else 2, interpolate=kind != "adaptive")
 
 
-def _hardest(peers: list[ladder.Cost], tolerance: float, needed: float) -> ladder.Cost:
-    """The fastest peer. A target is not called met past a faster one that only just fell short."""
-    first = min(peers, key=ladder.rank)
-    if first.measured and first.estimate < needed:
-        return first
-    close = [cost for cost in peers if (cost.run.error or 0) < _NEAR_MISS * tolerance]
-    return min([first, *close], key=lambda cost: cost.least)
+def our_cost(record: Record, tolerance: float) -> ladder.Cost | None:
+    """That of our best method and recipe."""
+    costs = [cost for name in family("ours") if (cost := cost_of(record, name, tolerance))]
+    return min(costs, key=ladder.rank, default=None)
+
+
+def marked(run: Run) -> str:
+    """The competitor's name, with a mark if it had help from the exact solution."""
+    return run.competitor + " †" * needs_exact(run.settings)
+
+
+def _quotient(top: Interval, bottom: Interval) -> Interval:
+    return top[0] / bottom[1], top[1] / bottom[0]
+
+
+def _ratio(ours: ladder.Cost, peer: ladder.Cost) -> tuple[float | None, str, Interval | None]:
+    """Our time over the peer's, its basis and its interval."""
+    if not (ours.measured or peer.measured):
+        return None, "lower bound", None
+    basis = "lower bound" if not ours.measured else "measured" if peer.measured else "upper bound"
+    return ours.least / peer.least, basis, _quotient(ours.interval, peer.interval)
 
 
 def _race(record: Record) -> Iterator[Claim]:
-    dimension = dimension_of(record.job)
-    for target, names, limit, tolerances in _RACES:
-        for tolerance in tolerances[dimension]:
-            head = (target, f"{record.job}, {power(tolerance)}", "speed-up", limit, True)
-            ours = cost_of(record, OURS, tolerance)
-            peers = [cost for name in names if (cost := cost_of(record, name, tolerance))]
-            if not ours or not peers or tolerance not in record.settings["tolerances"][dimension]:
-                yield Claim(*head, detail="A competitor or this tolerance was not run.")
-                continue
-            peer = _hardest(peers, tolerance, limit * ours.least)
-            listed = (ours, *sorted(peers, key=ladder.rank))
-            detail = "; ".join(f"{cost.run.competitor}: {describe(cost)}" for cost in listed) + "."
-            if absent := [name for name in names if not cost_of(record, name, tolerance)]:
-                detail += f" Without {', '.join(absent)}."
-            basis = (
-                "upper bound"
-                if not ours.measured
-                else "measured"
-                if peer.measured
-                else "lower bound"
-            )
-            ratio = peer.least / ours.least if ours.measured or peer.measured else None
-            yield Claim(*head, ratio, basis, detail)
+    if (target := record.job.partition("-")[0]) not in _RACES:
+        return
+    tolerance, limit = _RACES[target]
+    head = (target, f"{record.job}, {power(tolerance)}", "time ratio", limit, False)
+    ours, peer = our_cost(record, tolerance), cost_of(record, "ngsolve", tolerance)
+    if not ours or not peer or tolerance not in record.settings["tolerances"][kind_of(record.job)]:
+        yield Claim(*head, detail="A competitor has no good run, or this tolerance was not run.")
+        return
+    ratio, basis, interval = _ratio(ours, peer)
+    detail = "; ".join(f"{cost.run.competitor}: {describe(cost)}" for cost in (ours, peer)) + "."
+    yield Claim(*head, ratio, basis, detail, interval)
+
+
+def _timed(head: tuple[str, str, str, float, bool], top: Run, bottom: Run) -> Claim:
+    detail = f"{digits(top.seconds)} s over {digits(bottom.seconds)} s."
+    interval = _quotient(*((min(run.times), max(run.times)) for run in (top, bottom)))
+    return Claim(*head, top.seconds / bottom.seconds, detail=detail, interval=interval)
 
 
 def _find(record: Record, competitor: str, threads: int = 1) -> Run | None:
@@ -136,17 +154,23 @@ def _matrix(record: Record) -> Iterator[Claim]:
     ours, peer = _find(record, OURS), _find(record, "treverhines-rbf")
     case = f"{record.runs[0].problem.partition('-')[0]}, {record.runs[0].size:,} nodes"
     for target, quantity, limit, at_least, top, bottom in (
-        ("matrix", "speed-up", 15, True, peer, ours),
+        (record.job, "speed-up", _MATRIX_SPEED_UPS[record.job], True, peer, ours),
+        (
+            "weak",
+            "time ratio",
+            2,
+            False,
+            *(_find(record, f"{r} setup") for r in ("weak", "robust")),
+        ),
         ("lapack", "time ratio", 1.5, False, ours, _find(record, "lapack")),
         ("threads", "speed-up", 1.7, True, ours, _find(record, OURS, threads=2)),
     ):
         head = (target, case, quantity, limit, at_least)
         if top and bottom:
-            detail = f"{digits(top.seconds)} s over {digits(bottom.seconds)} s."
-            yield Claim(*head, top.seconds / bottom.seconds, detail=detail)
+            yield _timed(head, top, bottom)
         else:
             yield Claim(*head, detail=_why_not(record))
-    head = ("matrix", case, "error ratio", 3, False)
+    head = (record.job, case, "error ratio", 3, False)
     if ours and peer and ours.error and peer.error:
         detail = f"{power(ours.error)} ({ours.label}) over {power(peer.error)} ({peer.label})."
         yield Claim(*head, ours.error / peer.error, detail=detail)
@@ -162,25 +186,20 @@ def _scaling(record: Record) -> Iterator[Claim]:
     if not (small.ok and large.ok):
         yield Claim(*time, detail=_why_not(record))
         return
-    detail = f"{digits(large.seconds)} s over {digits(small.seconds)} s."
-    yield Claim(*time, large.seconds / small.seconds, detail=detail)
+    yield _timed(time, large, small)
     memory = ("scaling", case, "memory ratio", 11, False)
     if not (large.peak_bytes and large.added_bytes and small.added_bytes):
         yield Claim(*memory, detail="Peak memory is read on Linux only.")
         return
     detail = f"{large.added_bytes / 1e6:,.0f} MB over {small.added_bytes / 1e6:,.0f} MB added."
     yield Claim(*memory, large.added_bytes / small.added_bytes, detail=detail)
-    peak = ("scaling", case, "peak in GB", _GIGABYTES[dimension_of(large.problem)], False)
+    peak = ("scaling", case, "peak in GB", _GIGABYTES[kind_of(large.problem)], False)
     yield Claim(*peak, large.peak_bytes / 1e9, detail="The whole process.")
 
 
 def _startup(record: Record) -> Iterator[Claim]:
     ours, floor = record.runs
-    detail = f"{digits(ours.seconds)} s over {digits(floor.seconds)} s."
-    ratio = ours.seconds / floor.seconds
-    yield Claim(
-        "startup", f"disk, {ours.size:,} nodes", "time ratio", 3, False, ratio, detail=detail
-    )
+    yield _timed(("startup", f"disk, {ours.size:,} nodes", "time ratio", 2, False), ours, floor)
 
 
 def claims(records: list[Record]) -> list[Claim]:
@@ -203,36 +222,54 @@ def overall(verdicts: list[str]) -> str:
     return "met" if set(verdicts) == {"met"} else "undecided"
 
 
+def comparisons(records: list[Record]) -> Iterator[tuple[str, ladder.Cost, ladder.Cost]]:
+    """Each case with our best cost and one peer's."""
+    for record in records:
+        if record.job in RACES:
+            for tolerance in record.settings["tolerances"][kind_of(record.job)]:
+                ours = our_cost(record, tolerance)
+                for name, entry in COMPETITORS.items():
+                    if (
+                        ours
+                        and entry.family != "ours"
+                        and (peer := cost_of(record, name, tolerance))
+                    ):
+                        yield f"{record.job} at {power(tolerance)}", ours, peer
+
+
+def ratio_rows(records: list[Record]) -> list[list[str]]:
+    """Our best time over each peer's, in every case."""
+    rows = []
+    for case, ours, peer in comparisons(records):
+        ratio, basis, interval = _ratio(ours, peer)
+        claim = Claim("", case, "", 1, False, ratio, basis, interval=interval)
+        rows.append([case, marked(peer.run), ours.run.competitor, claim.shown, claim.span])
+    return rows
+
+
 def findings(records: list[Record]) -> list[str]:
-    """For each peer, where it is faster than D-RBF-PU and where slower. Winners come first."""
-    races = [record for record in records if record.job in PROBLEMS]
-    sentences = []
-    for name in COMPETITORS:
-        wins, losses, open_ = [], [], 0
-        for record in races if name != OURS else ():
-            for tolerance in record.settings["tolerances"][dimension_of(record.job)]:
-                ours, peer = cost_of(record, OURS, tolerance), cost_of(record, name, tolerance)
-                if not ours or not peer:
-                    continue
-                where = f"{record.job} at {power(tolerance)}"
-                if peer.measured and peer.estimate < ours.least:
-                    bound = "" if ours.measured else "more than "
-                    wins.append(f"{where} ({bound}{ours.least / peer.estimate:.2f} times as fast)")
-                elif ours.measured and ours.estimate <= peer.least:
-                    losses.append((peer.least / ours.estimate, peer.measured))
-                else:
-                    open_ += 1
-        if total := len(wins) + len(losses) + open_:
-            text = f"{name} beats D-RBF-PU in {len(wins) or 'none'} of {total} cases"
-            text += f": {', '.join(wins)}." if wins else "."
-            if measured := [ratio for ratio, exact in losses if exact]:
-                span = " to ".join(
-                    dict.fromkeys(map("{:.1f}".format, (min(measured), max(measured))))
+    """For each peer, where it is faster than our best and where slower. Winners come first."""
+    cases, sentences = list(comparisons(records)), []
+    for name in dict.fromkeys(peer.run.competitor for *_, peer in cases):
+        own = [case for case in cases if case[2].run.competitor == name]
+        wins, losses = [], []
+        for where, ours, peer in own:
+            ratio, _, interval = _ratio(ours, peer)
+            if ratio and interval and peer.measured and interval[0] > 1:
+                wins.append(
+                    f"{where} ({'more than ' * (not ours.measured)}{ratio:.1f} times as fast)"
                 )
-                text += f" In {len(measured)} it takes {span} times as long."
-            if bounded := len(losses) - len(measured):
-                text += f" In {bounded} it fell short of the tolerance in a longer run than ours."
-            if open_:
-                text += f" In {open_} the budget ended before a winner was known."
-            sentences.append((len(wins), text))
+            elif ratio and interval and ours.measured and interval[1] < 1:
+                losses.append((1 / ratio, peer.measured))
+        label = max(marked(peer.run) for *_, peer in own)
+        text = f"{label} beats our best in {len(wins) or 'none'} of {len(own)} cases"
+        text += f": {', '.join(wins)}." if wins else "."
+        if measured := [ratio for ratio, exact in losses if exact]:
+            span = " to ".join(dict.fromkeys(map("{:.1f}".format, (min(measured), max(measured)))))
+            text += f" In {len(measured)} it takes {span} times as long."
+        if bounded := len(losses) - len(measured):
+            text += f" In {bounded} it fell short of the tolerance in a longer run than ours."
+        if open_ := len(own) - len(wins) - len(losses):
+            text += f" In {open_} the timings or the budget leave the winner open."
+        sentences.append((len(wins), text))
     return [text for _, text in sorted(sentences, key=lambda pair: -pair[0])]

@@ -13,6 +13,7 @@ from drbfpu.arrays import Floats, Indices
 from drbfpu.bench.peers.competitors import Answer, Phases, Rates, Settings
 from drbfpu.bench.peers.problems import Poisson
 from drbfpu.bench.peers.solvers import solve_constrained
+from drbfpu.differentiation import differentiation_matrix
 
 # (test points, nodes, normals) -> the normal derivative's rows; without normals, the Laplacian's
 Weights = Callable[[Floats, Floats, Floats | None], Any]
@@ -65,8 +66,9 @@ def build_cloud(problem: Poisson, size: int, settings: Settings) -> Cloud:
 
 
 def collocate(
-    problem: Poisson, cloud: Cloud, weights: Weights, solver: str, tolerance: float
+    problem: Poisson, cloud: Cloud, weights: Weights, solver: str, settings: Settings
 ) -> Answer:
+    tolerance = settings.get("tolerance", 1e-10)
     phases, points, count = Phases(), cloud.points, len(cloud.normals)
     inside, edge = points[cloud.collocated], points[cloud.neumann]
     normals = cloud.normals[cloud.neumann]
@@ -84,4 +86,9 @@ def collocate(
         values = solve_constrained(
             matrix, rhs, values, free, solver, symmetric=False, tolerance=tolerance
         )
-    return Answer(lambda: (points[:count], values[:count]), count, matrix.nnz, phases)
+
+    def evaluate(at: Floats) -> Floats:
+        """RBF-FD gives nodal values only. They are interpolated as those of our own RBF-FD are."""
+        return differentiation_matrix(points, "u", points=at, degree=settings["degree"]) @ values
+
+    return Answer(evaluate, count, matrix.nnz, phases)

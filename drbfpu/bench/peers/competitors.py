@@ -6,6 +6,11 @@ An adapter is a module with three functions:
     prepare(problem, size, settings)   nodes or a mesh with about `size` unknowns; timed apart
     solve(problem, prepared, settings, solver) -> Answer      the timed part
 
+One that enters the whole tasks also has these, all of which is timed:
+
+    solve_part(part, path, settings, solver) -> Answer
+    solve_request(task, accuracy, settings, solver) -> Answer
+
 Scoring happens outside the adapter.
 """
 
@@ -29,6 +34,8 @@ _LOCAL: Keys = (("kernel", "degree"), ("stencil", "neighbours", "tolerance", *_G
 _MULTIQUADRIC: Keys = (("shape",), _GHOSTS)
 _HERMITE: Keys = (("kernel", "shape"), ("ghosts",))
 _ELEMENTS: Keys = (("cell", "degree"), ("quadrature", "tolerance"))
+_NETGEN = ("cell", "curvaturesafety", "halves", "fineness", "maxh", "optsteps3d", "curve")
+_NGSOLVE: Keys = (("degree",), (*_NETGEN, "tolerance", "safety", "marking"))
 DENSE = "dense"  # the solver of the schemes that have a `shape`: LAPACK's LU
 
 
@@ -42,6 +49,7 @@ class Competitor:
     schemes: tuple[Keys, ...] = ()
     fixed: Settings = field(default_factory=dict)
     warm_up_size: int = 2000  # off the ladder of sizes, so that no reported node set is the first
+    solvers: tuple[str, ...] = ()  # its own, if it does not use the shared ones
 
     def load(self) -> ModuleType:
         return import_module(f"drbfpu.bench.peers.adapters.{self.adapter}")
@@ -54,7 +62,7 @@ class Competitor:
 
             keys = [entry.name for entry in fields(Method) if entry.name not in self.fixed]
             for key in settings:
-                require_choice("setting", key, [*keys, "tolerance"])
+                require_choice("setting", key, [*keys, "tolerance", "count", "accuracy"])
             Method(**self.fixed, **{key: settings[key] for key in keys if key in settings})
             for solver in solvers:
                 Solver(solver)
@@ -68,16 +76,19 @@ class Competitor:
             raise InputError(f"A setting of {self.distribution} lacks '{missing[0]}'. Add it.")
         require_choice("ghosts", settings.get("ghosts", "neumann"), ("neumann", "all"))
         for solver in solvers:
-            require_choice("solver", solver, [*SOLVERS, DENSE])
+            require_choice("solver", solver, self.solvers or [*SOLVERS, DENSE])
 
 
 OURS, WEAK = "d-rbf-pu", "d-rbf-pu-weak"
 COMPETITORS = {
     **{
-        name: Competitor("ours", "drbfpu", "ours", fixed={"name": name})
+        name + suffix: Competitor("ours", "drbfpu", "ours", fixed={"name": name, "recipe": recipe})
+        for suffix, recipe in (("", "robust"), ("-weak", "weak"))
         for name in (OURS, "rbf-pu", "rbf-fd")
     },
-    WEAK: Competitor("ours", "drbfpu", "ours", fixed={"name": OURS, "recipe": "weak"}),
+    "ngsolve": Competitor(
+        "ngsolve", "ngsolve", "elements", (_NGSOLVE,), solvers=("sparsecholesky", "bddc")
+    ),
     "treverhines-rbf": Competitor("treverhines", "treverhines-rbf", "meshfree", (_LOCAL,)),
     "treverhines-rbf-global": Competitor(
         "treverhines_global", "treverhines-rbf", "meshfree", (_MULTIQUADRIC,), warm_up_size=250
@@ -88,6 +99,15 @@ COMPETITORS = {
         "scikit_fem", "scikit-fem", "elements", (_ELEMENTS,), fixed={"batched": True}
     ),
 }
+
+
+def family(name: str) -> tuple[str, ...]:
+    return tuple(key for key, entry in COMPETITORS.items() if entry.family == name)
+
+
+def needs_exact(settings: Settings) -> bool:
+    """A shape parameter has a narrow best range, which only the true error shows."""
+    return "shape" in settings
 
 
 def peer_versions() -> dict[str, str]:
@@ -121,9 +141,9 @@ class Phases(dict[str, float]):
 
 @dataclass(frozen=True)
 class Answer:
-    """A discrete solution. `sample` gives its nodal points and values once the clock is off."""
+    """A discrete solution. `evaluate` gives its values at any points, once the clock is off."""
 
-    sample: Callable[[], tuple[Floats, Floats]]
+    evaluate: Callable[[Floats], Floats]
     nodes: int
     nonzeros: int
     phases: dict[str, float]

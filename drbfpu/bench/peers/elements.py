@@ -1,11 +1,13 @@
 """scikit-fem's elements on isoparametric meshes: all that exists before the clock starts."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 import skfem
 from numpy.polynomial.legendre import Legendre
+from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.bench.peers import meshes
@@ -41,6 +43,8 @@ class Space:
     geometry: Floats  # (d, cells, functions): coefficients of each cell's map
     dirichlet: Indices  # facets
     neumann: Indices
+    nodal: Floats  # (d, functions): the nodal points of the reference cell
+    degree: int
 
 
 def tabulate(element: Any, points: Floats, count: int) -> tuple[Floats, Floats]:
@@ -96,4 +100,42 @@ def build_space(problem: Poisson, size: int, cell: str, degree: int) -> Space:
         points @ np.linalg.inv(vandermonde).T,
         facets[~neumann],
         facets[neumann],
+        nodal,
+        degree,
     )
+
+
+def interpolate(space: Space, values: Floats, at: Floats) -> Floats:
+    """The function with these values at each cell's nodal points. scikit-fem cannot find points
+    in cells that are curved beyond degree 2, so Newton's method tries the nearest cells in turn."""
+    dim, exponents = len(space.nodal), np.arange(space.degree + 1)
+    powers = np.array(list(product(exponents, repeat=dim)))
+    powers = powers[powers.sum(axis=1) <= space.degree] if space.simplex else powers
+
+    def monomials(local: Floats) -> Floats:
+        table = (2 * local[:, :, None] - 1) ** exponents
+        return np.prod([table[:, axis, powers[:, axis]] for axis in range(dim)], axis=0)
+
+    inverse = np.linalg.inv(monomials(space.nodal.T)).T
+    maps, coefficients = space.points.transpose(1, 0, 2) @ inverse, values @ inverse
+    result, least = np.full(len(at), np.nan), np.full(len(at), 0.2)
+    near = KDTree(space.points.mean(axis=2).T).query(at, np.arange(min(30, len(maps))) + 1)[1]
+    for candidates in near.T:
+        if not len(left := np.flatnonzero(least > 1e-9)):
+            break
+        cells = candidates[left]
+        own, local = maps[cells], np.tile(space.nodal.mean(axis=1), (len(left), 1))
+        for _ in range(6):
+            here, *beside = (
+                np.einsum("pdf,pf->pd", own, monomials(local + step))
+                for step in 1e-7 * np.eye(dim + 1, dim, -1)
+            )
+            jacobian = (np.stack(beside, axis=2) - here[:, :, None]) / 1e-7
+            move = np.linalg.solve(jacobian, (at[left] - here)[:, :, None])[:, :, 0]
+            local = np.clip(local + move, -0.25, 1.25)
+        top = local.sum(axis=1) if space.simplex else local.max(axis=1)
+        outside = np.maximum(top - 1, -local.min(axis=1))
+        better = (outside < least[left]) & (np.abs(move).max(axis=1) < 1e-6)
+        least[left[better]] = outside[better]
+        result[left[better]] = (coefficients[cells] * monomials(local)).sum(axis=1)[better]
+    return result

@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from drbfpu.bench.peers.claims import cost_of, digits, power
-from drbfpu.bench.peers.competitors import COMPETITORS, WEAK
+from drbfpu.bench.peers.competitors import COMPETITORS, family
 from drbfpu.bench.peers.problems import PROBLEMS
 from drbfpu.bench.peers.records import Record
-from drbfpu.bench.peers.settings import dimension_of
+from drbfpu.bench.peers.settings import kind_of
 from drbfpu.bench.peers.tables import results_table
+from drbfpu.bench.peers.tasks import TASKS
 from drbfpu.bench.report import style
 from drbfpu.bench.report.page import Picture
 
@@ -23,18 +24,27 @@ from drbfpu.bench.report.page import Picture
 _COOL = ("#332288", "#cfe8f5", "#0072B2", "#88CCEE", "#117733", "#a6dba0", "#44AA99", "#c2a5cf")
 _WARM = ("#fee090", "#a63603", "#fdae6b", "#D55E00", "#5c2400", "#E69F00")
 _PEER_LOOKS = {
-    WEAK: (style.OTHER_COLOURS[2], "--"),
+    **{
+        name: (style.method_colour(name.removesuffix("-weak")), "--")
+        for name in family("ours")
+        if name.endswith("-weak")
+    },
+    "ngsolve": (style.OTHER_COLOURS[3], "-"),
     "treverhines-rbf": (style.OTHER_COLOURS[0], "-"),
     "treverhines-rbf-global": (style.OTHER_COLOURS[0], "--"),
     "rbflab": (style.OTHER_COLOURS[1], "-"),
-    "scikit-fem": (style.OTHER_COLOURS[3], "-"),
+    "scikit-fem": (style.GREY, "-"),
     "scikit-fem-batched": (style.GREY, "--"),
 }
 
 _CAPTIONS = {
     "work-precision": "Work and precision. Lower and further left is better. Each faint dot is one "
     "setting at one size; a line joins the runs that no other run of the same competitor beats in "
-    "both time and error. Dotted lines are the tolerances.",
+    "both time and error. Dotted lines are the tolerances. † marks a competitor whose shape "
+    "parameter was chosen with the exact solution.",
+    "tasks": "Whole tasks, with meshing and node generation on the clock: from an STL file to a "
+    "temperature, and from a problem to a requested accuracy. Each dot is one setting; lines and "
+    "tolerances are as in the first figure.",
     "memory": "Memory. The same runs against their peak resident memory, less what the process "
     "held when the clock started.",
     "phases": "Where the time goes: the phases of each competitor's fastest run to the tightest "
@@ -52,22 +62,20 @@ def _look(name: str) -> dict[str, Any]:
 
 
 def _panels(figure: Figure, races: list[Record]) -> Iterator[tuple[Any, Record]]:
-    """A column for each domain and a row for each kind of boundary."""
-    domains, boundaries = _layout(races)
-    for record in races:
-        domain, boundary = record.job.split("-")
-        place = boundaries.index(boundary) * len(domains) + domains.index(domain) + 1
-        yield figure.add_subplot(len(boundaries), len(domains), place), record
+    """Column by column, so that a domain's two problems stand above each other."""
+    rows, columns = _layout(races)
+    for index, record in enumerate(races):
+        yield figure.add_subplot(rows, columns, index % rows * columns + index // rows + 1), record
 
 
-def _layout(races: list[Record]) -> tuple[list[str], list[str]]:
-    domains, boundaries = zip(*(record.job.split("-") for record in races), strict=True)
-    return list(dict.fromkeys(domains)), list(dict.fromkeys(boundaries))
+def _layout(races: list[Record]) -> tuple[int, int]:
+    rows = min(len(races), 2)
+    return rows, -(-len(races) // rows)
 
 
 def _grid(races: list[Record], height: float) -> Figure:
-    domains, boundaries = _layout(races)
-    return style.new_figure(len(boundaries), len(domains), height, max(3.7, 7 / len(domains)))
+    rows, columns = _layout(races)
+    return style.new_figure(rows, columns, height, max(3.7, 7 / columns))
 
 
 def _legend(figure: Figure, columns: int) -> None:
@@ -92,10 +100,9 @@ def _against_error(races: list[Record], column: str, label: str) -> tuple[Figure
             if len(own := table[table.method == name]):
                 look, front = _look(name), own[own.front]
                 axes.scatter(own[column], own.error, 7, look["color"], alpha=0.25, linewidths=0)
-                axes.plot(
-                    front[column], front.error, label=style.method_label(name), ms=3.5, **look
-                )
-        for tolerance in record.settings["tolerances"][dimension_of(record.job)]:
+                shown = style.method_label(name) + " †" * bool(own.needs_exact.any())
+                axes.plot(front[column], front.error, label=shown, ms=3.5, **look)
+        for tolerance in record.settings["tolerances"][kind_of(record.job)]:
             axes.axhline(tolerance, color=style.GREY, linestyle=":", linewidth=0.9)
         if len(table):
             axes.set(xscale="log", yscale="log")
@@ -111,7 +118,7 @@ def _phase_table(races: list[Record]) -> pd.DataFrame:
     """Each competitor's deciding run at the tightest tolerance, or else its most accurate."""
     rows = []
     for record in races:
-        tolerance = min(record.settings["tolerances"][dimension_of(record.job)])
+        tolerance = min(record.settings["tolerances"][kind_of(record.job)])
         for name in COMPETITORS:
             if cost := cost_of(record, name, tolerance):
                 run, phases = cost.run, cost.run.phase_seconds()
@@ -123,7 +130,7 @@ def _phase_table(races: list[Record]) -> pd.DataFrame:
 
 
 def _phases(races: list[Record]) -> tuple[Figure, pd.DataFrame]:
-    figure, table = _grid(races, 4.3), _phase_table(races)
+    figure, table = _grid(races, 5.2), _phase_table(races)
     colours: dict[str, Any] = {}
     for prefix, shades in (("setup", _COOL), ("solve", _WARM), ("other", ("#bbbbbb",))):
         names = [name for name in table.phase.unique() if name.startswith(prefix)]
@@ -187,6 +194,8 @@ def draw(records: list[Record], folder: Path) -> list[Picture]:
             made["work-precision"] = _against_error(races, "seconds", "wall time (s)")
             made["memory"] = _against_error(races, "megabytes", "peak memory added (MB)")
             made["phases"] = _phases(races)
+        if tasks := [record for name in TASKS for record in records if record.job == name]:
+            made["tasks"] = _against_error(tasks, "seconds", "wall time (s)")
         if scaling:
             made["scaling"] = _scaling(scaling)
         for name, (figure, table) in made.items():

@@ -13,7 +13,7 @@ from drbfpu.bench.peers.race import race, skipped, wants_repeat
 from drbfpu.bench.peers.records import Record, Run
 from drbfpu.bench.peers.settings import MatrixCase, PeersSettings, ScalingCase
 from drbfpu.bench.peers.solvers import usable
-from drbfpu.bench.peers.trials import lapack_trial, matrix_trial, solve_trial
+from drbfpu.bench.peers.trials import lapack_trial, matrix_trial, setup_trial, solve_trial
 from drbfpu.bench.peers.worker import Trial, Worker
 from drbfpu.io.provenance import provenance, versions
 from drbfpu.limits import usable_cores
@@ -36,11 +36,16 @@ def _alternate(entries: list[tuple[Trial, Run]], settings: PeersSettings, worker
 
 
 def _matrix(problem: str, case: MatrixCase, settings: PeersSettings, worker: Worker) -> list[Run]:
-    """Our Laplacian beside the peer's, beside bare LAPACK, and on two threads."""
+    """Our Laplacian beside the peer's, beside bare LAPACK and on two threads; both setups."""
     solver, peer = (usable(case.solvers) or ["superlu"])[0], "treverhines-rbf"
     entries: list[tuple[Trial, Run]] = [
         (matrix_trial, Run(OURS, problem, case.count, case.method, solver)),
         (lapack_trial, Run("lapack", problem, case.count, case.method)),
+        *(
+            (setup_trial, Run(f"{recipe} setup", problem, case.count, case.method | method))
+            for recipe in ("weak", "robust")
+            for method in [{"recipe": recipe}]
+        ),
     ]
     absent = []
     if usable_cores() > 1:

@@ -1,7 +1,9 @@
 """From runs to the time to a tolerance, and to the run that is most worth making next."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from statistics import median
 
 from drbfpu.bench.peers.competitors import Settings
 from drbfpu.bench.peers.records import Run
@@ -21,6 +23,14 @@ def fastest(runs: list[Run], tolerance: float) -> Run | None:
     """The run with the least median time among those whose error is within the tolerance."""
     reached = [run for run in runs if run.ok and run.error is not None and run.error <= tolerance]
     return min(reached, key=lambda run: run.seconds, default=None)
+
+
+def bracket(runs: list[Run], tolerance: float) -> list[Run]:
+    """The fastest run within the tolerance, then the most accurate of those that are faster."""
+    if not (best := fastest(runs, tolerance)):
+        return []
+    faster = [run for run in runs if run.ok and run.error and run.seconds < best.seconds]
+    return [best, *sorted(faster, key=lambda run: run.error or 0)[:1]]
 
 
 def _of_setting(runs: list[Run], settings: Settings) -> list[Run]:
@@ -54,14 +64,25 @@ class Cost:
 
     run: Run
     extrapolated: float | None = None
+    short: Run | None = None  # the run before it on the front
+    share: float = 0.0  # how far the tolerance lies towards that run, in logarithms
 
     @property
     def measured(self) -> bool:
         return self.extrapolated is None
 
+    def _between(self, statistic: Callable[[list[float]], float]) -> float:
+        reached, short = statistic(self.run.times), statistic((self.short or self.run).times)
+        return reached * (short / reached) ** self.share
+
     @property
     def estimate(self) -> float:
-        return self.run.seconds if self.extrapolated is None else self.extrapolated
+        return self._between(median) if self.extrapolated is None else self.extrapolated
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """From the least timings, interpolated, to the greatest of the run that did reach."""
+        return (self._between(min), max(self.run.times)) if self.measured else (self.least,) * 2
 
     @property
     def least(self) -> float:
@@ -74,15 +95,19 @@ def rank(cost: Cost) -> tuple[bool, float]:
     return not cost.measured, cost.estimate
 
 
-def cost(runs: list[Run], tolerance: float, dim: int) -> Cost | None:
+def cost(runs: list[Run], tolerance: float, dim: int, interpolate: bool = True) -> Cost | None:
     """One competitor's time to the tolerance; None if it has no good run."""
-    if best := fastest(runs, tolerance):
-        return Cost(best)
+    if found := bracket(runs, tolerance):
+        best, short = found[0], found[-1]
+        if short is best or not (interpolate and best.error and short.error):
+            return Cost(best)
+        share = math.log(tolerance / best.error) / math.log(short.error / best.error)
+        return Cost(best, None, short, share)
     good = [run for run in runs if run.ok]
     if not good:
         return None
     ladders = [_of_setting(runs, run.settings) for run in good]
-    tops = [own[-1] for own in ladders if not _stalled(own)]
+    tops = [own[-1] for own in ladders if own[-1].order and not _stalled(own)]
     closest = min(good, key=lambda run: run.error or 0.0)
     forecast = min(
         (_seconds_at(run, _size_for(run, tolerance, dim)) for run in tops), default=math.inf

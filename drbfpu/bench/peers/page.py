@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from drbfpu.bench.peers import figures
-from drbfpu.bench.peers.claims import TARGETS, Claim, claims, findings, overall
-from drbfpu.bench.peers.problems import PROBLEMS
+from drbfpu.bench.peers.claims import TARGETS, Claim, claims, findings, overall, ratio_rows
 from drbfpu.bench.peers.records import Record
+from drbfpu.bench.peers.settings import RACES
 from drbfpu.bench.peers.tables import BEST_HEADER, best_rows, results_table, ruling
 from drbfpu.bench.report.page import Page, Section, write_page
 from drbfpu.bench.report.tables import Table, write_csv
@@ -17,31 +17,35 @@ from drbfpu.errors import InputError
 from drbfpu.io.atomic import write_text
 
 _RULE = (
-    "A competitor's time to a tolerance is the least median time among its measured runs whose "
-    "error is within that tolerance. Nothing is interpolated, and the rule is the same for all. "
-    "Where no run reached the tolerance within the competitor's budget, the tables say so and give "
-    "its most accurate run and an extrapolation at the nominal order. A ratio then uses the "
-    "smaller of those two times and is labelled as a bound. If all peers of a target fell "
-    "short, the one extrapolated to be fastest counts."
+    "A competitor's time to a tolerance is interpolated, in logarithms, between the median times "
+    "of the two runs of its front on either side; a requested accuracy is not interpolated. Its "
+    "interval runs from the same interpolation of the least timings to the greatest timing of the "
+    "run that reached the tolerance. A ratio's interval, in brackets, joins the extremes of both. "
+    "Where no run reached the tolerance within the budget, the tables give the most accurate run, "
+    "and a ratio is labelled as a bound. Our best method and recipe counts."
 )
 _NAMES = (
     "A case is one problem at one tolerance. D-RBF-PU, RBF-PU and RBF-FD are this package's own, "
-    "by collocation; d-rbf-pu-weak is its weak form. treverhines-rbf-global is that library's "
-    "dense collocation. scikit-fem-batched is scikit-fem with its assembly loop replaced by a "
-    "matrix product written for this benchmark; the target is judged against its own assembly."
+    "by collocation or, with -weak, in the weak form. † marks dense collocation, whose shape "
+    "parameter was chosen with the exact solution; it sets no target. scikit-fem's 3D elements "
+    "are only quadratic. scikit-fem-batched replaces its assembly loop by a matrix product."
 )
 _COLUMNS = (
     "The page has each competitor's deciding runs. Spread is the range of the timings over their "
     "median. For finite elements, nodes are unknowns. Generation is the time to generate the nodes "
-    "or the mesh, which is not part of the time."
+    "or the mesh, which is not part of the time; in the stl and adaptive races it is."
 )
 _METHOD = (
-    "The error is max |u − exact| / max |exact| over a competitor's own nodal points. Finite "
-    "elements are more accurate there than between them. All competitors call the same NumPy "
-    "functions for the source and the boundary values.",
-    "The meshfree competitors share the same {kind} nodes. Finite elements get structured, "
-    "quasi-uniform meshes, curved to the element's degree. Nobody adapts to the solution, and "
-    "nobody estimates an error.",
+    "The error is max |u − exact| / max |exact| over the same random points for all competitors. "
+    "For the parts, a converged solve takes the place of the exact solution. A requested "
+    "accuracy is a share of the exact solution's range.",
+    "On the smooth problems the meshfree competitors share the same {kind} nodes, and finite "
+    "elements get quasi-uniform meshes, curved to the element's degree. Nodes and meshes are off "
+    "the clock there, and nobody adapts or estimates an error.",
+    "In the stl races the clock runs from the file to the solution. In the adaptive races it runs "
+    "from the problem until the competitor's own estimate is satisfied, and a run counts only if "
+    "its true error is within the request. All settings, such as degree and size, are picked "
+    "afterwards by the true error, for all competitors alike.",
     "Dense collocation (treverhines-rbf-global, and rbflab with a shape) has its shape parameter "
     "chosen by the error against the exact solution, which a user does not have. Rounding stops "
     "its convergence, so its extrapolations are optimistic.",
@@ -76,17 +80,21 @@ def _opening(records: list[Record], judged: list[Claim]) -> list[Section]:
     rows = []
     for key, title in TARGETS.items():
         own = [claim.verdict for claim in judged if claim.target == key]
-        rows.append([title, overall(own), f"{own.count('met')} of {len(own)}"])
-    sections = [
-        Section("targets", "Targets", tables=[Table("", ("target", "verdict", "cases met"), rows)])
-    ]
+        cases = [c for c in judged if c.target == key and c.quantity.startswith(("time", "speed"))]
+        shown = [cases[0].goal, "; ".join(claim.shown for claim in cases)] if cases else ["", ""]
+        rows.append([title, *shown, overall(own), f"{own.count('met')} of {len(own)}"])
+    header = ("target", "goal", "measured", "verdict", "cases met")
+    sections = [Section("targets", "Targets", tables=[Table("", header, rows)])]
     if sentences := findings(records):
-        sections.append(Section("wins", "Where a peer wins", notes=[*sentences, _NAMES]))
+        columns = ("case", "peer", "our best", "ratio", "interval")
+        ratios = Table("Our time over each peer's", columns, ratio_rows(records), folded=True)
+        notes = [*sentences, _NAMES]
+        sections.append(Section("wins", "Where a peer wins", notes=notes, tables=[ratios]))
     return sections
 
 
 def _best(records: list[Record]) -> Section:
-    races = [record for record in records if record.job in PROBLEMS]
+    races = [record for record in records if record.job in RACES]
     tables = [Table(race.job, BEST_HEADER, best_rows(race), folded=True) for race in races]
     troubles = [
         (record.job, run.competitor, run.label, run.solver, f"{run.size:,}", run.status, run.reason)
@@ -122,8 +130,8 @@ def write_report(records: list[Record], folder: Path) -> None:
     method = [note.format(kind=records[0].settings["node_kind"]) for note in _METHOD]
     page = Page(
         "D-RBF-PU beside its peers",
-        "Error against wall time for Poisson's equation, from given nodes or a given mesh to the "
-        f"solution. {(results.status != 'skipped').sum():,} runs took {minutes:.1f} minutes on "
+        "Error against wall time for smooth problems, parts and requested accuracies. "
+        f"{(results.status != 'skipped').sum():,} runs took {minutes:.1f} minutes on "
         f"{origin['machine']}, on {threads} thread{'s' * (threads != 1)} unless said.",
         warnings=list(_warnings(records)),
         opening=_opening(records, judged),

@@ -100,7 +100,27 @@ class Poisson:
         """The time that generating these nodes took."""
         return _generated(self.domain, count, self.node_kind)[1]
 
-    def error(self, points: Floats, values: Any) -> float:
-        """max |u - exact| / max |exact| over the points."""
-        exact = self.exact(*points.T)
-        return float(np.abs(values - exact).max() / np.abs(exact).max())
+    @property
+    def probes(self) -> Floats:
+        """Where every competitor is scored."""
+        return _probes(self.domain)
+
+    @property
+    def truth(self) -> Floats:
+        return self.exact(*self.probes.T)
+
+
+@cache
+def _probes(domain: str) -> Floats:
+    """Random points, a little inside a curved boundary, which a mesh follows only nearly."""
+    points = np.random.default_rng(0).random((8000, DIMENSIONS[domain]))
+    if domain != "square":
+        points = 2 * points - 1
+        points = points[np.linalg.norm(points, axis=1) < 0.995]
+    return points[:3000]
+
+
+def relative_error(values: Any, truth: Floats, of_range: bool = False) -> float:
+    return float(
+        np.abs(values - truth).max() / (np.ptp(truth) if of_range else np.abs(truth).max())
+    )

@@ -1,15 +1,17 @@
 """One problem: every competitor searches its settings, in turns."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from drbfpu.bench.peers import ladder
 from drbfpu.bench.peers.competitors import COMPETITORS, DENSE, installed
 from drbfpu.bench.peers.problems import Poisson
 from drbfpu.bench.peers.records import Run
-from drbfpu.bench.peers.settings import PeersSettings, Sweep, dimension_of
+from drbfpu.bench.peers.settings import PeersSettings, Sweep, kind_of
 from drbfpu.bench.peers.solvers import usable
-from drbfpu.bench.peers.trials import solve_trial
-from drbfpu.bench.peers.worker import Worker
+from drbfpu.bench.peers.tasks import TASKS
+from drbfpu.bench.peers.trials import solve_trial, task_trial
+from drbfpu.bench.peers.worker import Trial, Worker
 
 _PATIENCE = 3  # a run is stopped at this many times its forecast, plus _GRACE seconds
 _GRACE = 3.0
@@ -32,17 +34,27 @@ class _Entrant:
     ) -> None:
         self.name, self.problem, self.sweep = name, problem, sweep
         self.settings, self.worker = settings, worker
-        self.tolerances = sorted(settings.tolerances[dimension_of(problem)], reverse=True)
+        self.tolerances = sorted(settings.tolerances[kind_of(problem)], reverse=True)
         self.solvers = usable(sweep.solvers) or ["superlu"]
         self.runs: list[Run] = []
+        self.trial: Trial = solve_trial
+        if problem in TASKS:
+            self.trial = partial(task_trial, accuracy=self.tolerances[0])
 
     def _make(self, run: Run, forecast: float) -> float:
         self.runs.append(run)
-        return self.worker.time(solve_trial, run, _PATIENCE * forecast + _GRACE)
+        return self.worker.time(self.trial, run, _PATIENCE * forecast + _GRACE)
 
     def search(self) -> Iterator[None]:
         """Try every setting once, then climb the promising ones while the budget lasts."""
         left, candidates = self.sweep.seconds, self.sweep.candidates()
+        if self.problem in TASKS:  # these have no ladder: the settings say how fine to be
+            for each in candidates:
+                run = Run(self.name, self.problem, 0, each, self.solvers[0], self.settings.threads)
+                if left > 0:
+                    left -= self._make(run, left / _PATIENCE)
+                    yield
+            return
         size, dim = ladder.rung(self.sweep.start), Poisson.named(self.problem).dim
         for each in candidates:
             solver = DENSE if "shape" in each else self.solvers[0]
@@ -56,6 +68,10 @@ class _Entrant:
     def _deciding(self) -> list[Run]:
         found = [ladder.fastest(self.runs, tolerance) for tolerance in self.tolerances]
         return list({id(run): run for run in found if run}.values())
+
+    def _bracketing(self) -> list[Run]:
+        found = [run for each in self.tolerances for run in ladder.bracket(self.runs, each)]
+        return list({id(run): run for run in found}.values())
 
     def try_solvers(self) -> Iterator[None]:
         """Give the run that decides each tolerance to the solvers that still have a chance."""
@@ -77,10 +93,10 @@ class _Entrant:
             pace = {run.solver: run.solve_seconds / least for run in rivals}
 
     def repeat(self) -> Iterator[None]:
-        """Repeat the deciding runs. One that was fast by luck gives way to the next."""
-        while pending := [run for run in self._deciding() if wants_repeat(run, self.settings)]:
+        """Repeat the runs on either side of each tolerance. One that was lucky gives way."""
+        while pending := [run for run in self._bracketing() if wants_repeat(run, self.settings)]:
             for run in pending:
-                self.worker.time(solve_trial, run)
+                self.worker.time(self.trial, run)
                 yield
 
 
@@ -92,7 +108,7 @@ def _in_turns(players: list[Iterator[None]]) -> None:
 
 def race(problem: str, settings: PeersSettings, worker: Worker) -> list[Run]:
     """All runs of all competitors on the problem."""
-    dimension = dimension_of(problem)
+    dimension = kind_of(problem)
     entered = {
         name: both[dimension] for name, both in settings.competitors.items() if dimension in both
     }

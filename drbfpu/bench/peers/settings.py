@@ -14,9 +14,12 @@ from pydantic import (
 
 from drbfpu.bench.peers.competitors import COMPETITORS, Settings
 from drbfpu.bench.peers.problems import PROBLEMS
+from drbfpu.bench.peers.tasks import TASKS
 from drbfpu.errors import InputError, require_choice
 
 Dimension = Literal["2d", "3d"]
+Kind = Literal["2d", "3d", "stl", "adaptive"]
+RACES = (*PROBLEMS, *TASKS)
 Tolerance = Annotated[float, Field(gt=0, lt=1)]
 
 
@@ -33,10 +36,10 @@ def _number(value: Any) -> Any:
 
 
 class Sweep(_Strict):
-    """What one competitor may try in one dimension."""
+    """What one competitor may try on one kind of problem."""
 
     seconds: PositiveFloat  # for the search on one problem
-    start: PositiveInt  # the first size of each setting
+    start: PositiveInt = 1000  # the first size of each setting; a task has no sizes
     solvers: list[str] = Field(min_length=1)  # the search uses the first that is installed
     settings: list[Settings] = Field(min_length=1)  # in each block the lists are crossed
 
@@ -82,8 +85,8 @@ class PeersSettings(_Strict):
     repeats: PositiveInt = 3
     repeat_seconds: PositiveFloat = 3.0  # a run is not repeated once it has used this long
     problems: list[str] = []
-    tolerances: dict[Dimension, list[Tolerance]] = {"2d": [1e-6, 1e-8], "3d": [1e-4, 1e-5]}
-    competitors: dict[str, dict[Dimension, Sweep]] = {}
+    tolerances: dict[Kind, list[Tolerance]] = {"2d": [1e-6, 1e-8], "3d": [1e-4, 1e-5]}
+    competitors: dict[str, dict[Kind, Sweep]] = {}
     matrices: dict[Dimension, MatrixCase] = {}
     scaling: dict[Dimension, ScalingCase] = {}
     startup: PositiveInt | None = None  # nodes
@@ -94,14 +97,20 @@ class PeersSettings(_Strict):
 
         require_choice("node kind", self.node_kind, NODE_KINDS)
         for problem in self.problems:
-            require_choice("problem", problem, PROBLEMS)
-        for dimension in ("2d", "3d"):
-            if not self.tolerances.get(dimension):
-                raise InputError(f"There are no tolerances for {dimension}. Give at least one.")
+            require_choice("problem", problem, RACES)
+            if not self.tolerances.get(kind := kind_of(problem)):
+                raise InputError(f"There are no tolerances for {kind}. Give at least one.")
+        if len(self.tolerances.get("adaptive", ())) > 1:
+            raise InputError("There are several tolerances for adaptive. Request one accuracy.")
         for name, sweeps in self.competitors.items():
             require_choice("competitor", name, COMPETITORS)
-            for sweep in sweeps.values():
+            ours = COMPETITORS[name].family == "ours"
+            for kind, sweep in sweeps.items():
+                if kind in ("stl", "adaptive") and not (ours or name == "ngsolve"):
+                    raise InputError(f"{name} cannot enter the {kind} races. Remove that sweep.")
                 for candidate in sweep.candidates():
+                    if ours and bool({"count", "accuracy"} & {*candidate}) != (kind == "stl"):
+                        raise InputError(f"Give {name} a count or an accuracy for stl only.")
                     COMPETITORS[name].check(candidate, sweep.solvers)
         for case in self.scaling.values():
             COMPETITORS["d-rbf-pu"].check(case.method, [case.solver])
@@ -126,7 +135,7 @@ class PeersSettings(_Strict):
         whole = self.model_dump()
         part = {key: whole[key] for key in ("threads", "node_kind", "repeats", "repeat_seconds")}
         if job in self.problems:
-            dimension = dimension_of(job)
+            dimension = kind_of(job)
             sweeps = {
                 name: {dimension: sweeps[dimension]}
                 for name, sweeps in whole["competitors"].items()
@@ -142,5 +151,6 @@ class PeersSettings(_Strict):
         return part | {key: {suffix: whole[key][suffix]} if suffix else whole[key]}
 
 
-def dimension_of(problem: str) -> Dimension:
-    return "3d" if problem.startswith("ball") else "2d"
+def kind_of(problem: str) -> Kind:
+    kinds: dict[str, Kind] = {"ball": "3d", "stl": "stl", "adaptive": "adaptive"}
+    return kinds.get(problem.partition("-")[0], "2d")

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from drbfpu.bench.peers.claims import TARGETS, Claim, cost_of, describe, digits, power
-from drbfpu.bench.peers.competitors import COMPETITORS
+from drbfpu.bench.peers.claims import TARGETS, Claim, cost_of, describe, digits, marked, power
+from drbfpu.bench.peers.competitors import COMPETITORS, needs_exact
 from drbfpu.bench.peers.ladder import rank
 from drbfpu.bench.peers.records import Record, Run
-from drbfpu.bench.peers.settings import dimension_of
+from drbfpu.bench.peers.settings import kind_of
 from drbfpu.bench.report.verdicts import Ruling
 
 BEST_HEADER = ("to", "competitor", "time", "error", "nodes", "settings", "memory", "generation")
@@ -22,18 +22,19 @@ def _spread(times: list[float]) -> float | None:
 def _row(record: Record, run: Run) -> dict[str, Any]:
     domain, _, boundary = run.problem.partition("-")
     ours = run.competitor in COMPETITORS and COMPETITORS[run.competitor].family == "ours"
-    settings = run.settings | COMPETITORS[run.competitor].fixed if ours else {}
+    settings = run.settings | (COMPETITORS[run.competitor].fixed if ours else {})
     seconds = run.seconds if run.ok else None
     setup = seconds - run.solve_seconds if seconds and run.problem else None
     return {
         "experiment": record.job,
         "case": f"{run.competitor} ({run.label}) {run.size} {run.solver} x{run.threads}",
         "method": run.competitor,
-        "recipe": settings.get("recipe", "robust") if ours else None,
+        "recipe": settings.get("recipe"),
         "domain": domain,
         "boundary": boundary,
         **{key: run.settings.get(key) for key in ("kernel", "degree", "weights")},
         "settings": run.label,
+        "needs_exact": needs_exact(run.settings),
         "solver": run.solver,
         "threads": run.threads,
         "count": run.size,
@@ -76,9 +77,10 @@ def ruling(claim: Claim) -> Ruling:
         title,
         f"{claim.target}: {claim.case}: {claim.quantity}",
         claim.goal,
-        "" if claim.measured is None else claim.shown,
+        "" if claim.measured is None else claim.shown + f" ({claim.span})" * bool(claim.interval),
         claim.verdict,
-        rule=f"The {claim.quantity} is {claim.goal}. A bound that does not settle it is undecided.",
+        rule=f"The {claim.quantity} is {claim.goal}. It is undecided if its interval holds the "
+        "limit, or if a bound does not settle it.",
         caveat=claim.detail,
     )
 
@@ -86,7 +88,7 @@ def ruling(claim: Claim) -> Ruling:
 def best_rows(record: Record) -> list[list[str]]:
     """For one problem, each competitor's deciding run at each tolerance, fastest first."""
     rows = []
-    for tolerance in record.settings["tolerances"][dimension_of(record.job)]:
+    for tolerance in record.settings["tolerances"][kind_of(record.job)]:
         costs = [cost for name in COMPETITORS if (cost := cost_of(record, name, tolerance))]
         for cost in sorted(costs, key=rank):
             run = cost.run
@@ -100,13 +102,13 @@ def best_rows(record: Record) -> list[list[str]]:
             rows.append(
                 [
                     power(tolerance),
-                    run.competitor,
+                    marked(run),
                     time,
                     power(run.error or 0),
                     f"{run.nodes:,}",
                     f"{run.label}; solver {run.solver}",
                     "–" if run.added_bytes is None else f"{run.added_bytes / 1e6:,.0f} MB",
-                    f"{digits(run.generation_seconds or 0)} s",
+                    f"{digits(run.generation_seconds)} s" if run.generation_seconds else "–",
                 ]
             )
     return rows

@@ -3,23 +3,27 @@
 import ctypes
 import gc
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sparse
 
-from drbfpu.bench.peers.competitors import COMPETITORS, OURS, Settings
-from drbfpu.bench.peers.problems import Poisson
+from drbfpu.bench.peers.competitors import COMPETITORS, OURS, Answer, Settings
+from drbfpu.bench.peers.problems import Poisson, relative_error
 from drbfpu.bench.peers.records import Run
 from drbfpu.bench.peers.solvers import solve_constrained
+from drbfpu.bench.peers.tasks import TASKS, Cooling, Request
 from drbfpu.bench.peers.worker import Sample
-from drbfpu.errors import NumericalError
+from drbfpu.errors import InputWarning, NumericalError
+from drbfpu.model.method import Method
 from drbfpu.runtime import threads
 
 _warm: set[tuple] = set()
@@ -79,16 +83,51 @@ def solve_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
         generation = shared + perf_counter() - start
         with _metered(ready) as sample:
             answer = adapter.solve(problem, prepared, settings, run.solver)
-    if not math.isfinite(error := problem.error(*answer.sample())):
+    rates = asdict(adapter.rates(settings))
+    return sample | rates | _scored(run, problem, answer) | {"generation_seconds": generation}
+
+
+def _scored(run: Run, problem: Poisson | Request | Cooling, answer: Answer) -> Sample:
+    """The same error at the same points for all. A repeat keeps the first timing's."""
+    of_range = isinstance(problem, Request)  # which is what an accuracy is a share of
+    error = run.error or relative_error(answer.evaluate(problem.probes), problem.truth, of_range)
+    if not math.isfinite(error):
         raise NumericalError("The solution is not finite.")
-    return sample | {
-        "nodes": answer.nodes,
-        "nonzeros": int(answer.nonzeros),
-        "error": error,
-        **asdict(adapter.rates(settings)),
-        "generation_seconds": generation,
-        "phases": dict(answer.phases),
-    }
+    sizes = {"nodes": answer.nodes, "nonzeros": int(answer.nonzeros)}
+    return sizes | {"error": error, "phases": dict(answer.phases)}
+
+
+def task_trial(run: Run, node_kind: str, ready: Callable[[], None], accuracy: float) -> Sample:
+    """From a file or a problem to the solution, with nodes or meshes on the clock."""
+    task, competitor = TASKS[run.problem], COMPETITORS[run.competitor]
+    adapter, settings = competitor.load(), run.settings | competitor.fixed
+    with TemporaryDirectory() as folder, threads(run.threads), warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # the true error judges the answer
+        if isinstance(task, Cooling):
+            task.part.write(path := Path(folder) / "part.stl")
+            work = partial(adapter.solve_part, task.part, path, settings, run.solver)
+        else:
+            work = partial(adapter.solve_request, task, accuracy, settings, run.solver)
+        _warm_up((run.competitor, run.problem, run.solver), work)
+        with _metered(ready) as sample:
+            answer = work()
+    return sample | _scored(run, task, answer)
+
+
+def setup_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
+    """From given nodes to the system of the recipe in the settings, cells included."""
+    from drbfpu.drivers.solve import assemble
+
+    problem, competitor = Poisson.named(run.problem, node_kind), COMPETITORS[OURS]
+    small, whole = (
+        partial(assemble, competitor.load().stated(problem, problem.nodes(size)), mass=False)
+        for size in (min(run.size, competitor.warm_up_size), run.size)
+    )
+    with threads(run.threads):
+        _warm_up(("setup", run.competitor), partial(small, Method(**run.settings)))
+        with _metered(ready) as sample:
+            system = whole(Method(**run.settings))
+    return sample | {"nodes": system.node_count, "nonzeros": int(system.matrix.nnz)}
 
 
 def _laplacian(run: Run, points: Any) -> Any:
@@ -120,7 +159,7 @@ def matrix_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
             symmetric=False,
             tolerance=1e-11,
         )
-        sample["error"] = problem.error(nodes.points, values)
+        sample["error"] = relative_error(values, problem.exact(*nodes.points.T))
     return sample
 
 

@@ -57,9 +57,11 @@ def _collocate_densely(problem: Poisson, cloud: Cloud, settings: Settings) -> An
     with phases.timing("solve"):
         scale = np.diag(matrix) ** -0.5
         weights = scale * np.linalg.solve(scale[:, None] * matrix * scale, scale * rhs)
-        values = functional_matrix(kernel, nodes, [identity] * len(nodes), centres, operators)
-        solution = values @ weights
-    return Answer(lambda: (nodes, solution), len(nodes), matrix.size, phases)
+
+    def evaluate(at: Floats) -> Floats:
+        return functional_matrix(kernel, at, [identity] * len(at), centres, operators) @ weights
+
+    return Answer(evaluate, len(nodes), matrix.size, phases)
 
 
 def rates(settings: Settings) -> Rates:
@@ -72,5 +74,4 @@ prepare = build_cloud
 def solve(problem: Poisson, cloud: Cloud, settings: Settings, solver: str) -> Answer:
     if "shape" in settings:
         return _collocate_densely(problem, cloud, settings)
-    tolerance = settings.get("tolerance", 1e-10)
-    return collocate(problem, cloud, partial(_weights, settings), solver, tolerance)
+    return collocate(problem, cloud, partial(_weights, settings), solver, settings)

@@ -10,7 +10,7 @@ from skfem.quadrature import get_quadrature
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.bench.peers.competitors import Answer, Phases, Rates, Settings
-from drbfpu.bench.peers.elements import Space, build_space, tabulate
+from drbfpu.bench.peers.elements import Space, build_space, interpolate, tabulate
 from drbfpu.bench.peers.problems import Poisson
 from drbfpu.bench.peers.solvers import solve_constrained
 
@@ -83,7 +83,7 @@ def _neumann_load(problem: Poisson, space: Space, order: int) -> Floats:
 
 
 def rates(settings: Settings) -> Rates:
-    return Rates(settings["degree"] + 2)  # nodal values superconverge
+    return Rates(settings["degree"] + 1)
 
 
 def prepare(problem: Poisson, size: int, settings: Settings) -> Space:
@@ -130,8 +130,7 @@ def solve(problem: Poisson, space: Space, settings: Settings, solver: str) -> An
             matrix[free], load[free], values, free, solver, symmetric=True, tolerance=tolerance
         )
 
-    def sample() -> tuple[Floats, Floats]:
-        nodal = values[numbers] @ space.vandermonde.T
-        return space.points.reshape(problem.dim, -1).T, nodal.ravel()
+    def evaluate(at: Floats) -> Floats:
+        return interpolate(space, values[numbers] @ space.vandermonde.T, at)
 
-    return Answer(sample, int(count), matrix.nnz, phases)
+    return Answer(evaluate, int(count), matrix.nnz, phases)

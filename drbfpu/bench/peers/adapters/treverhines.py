@@ -73,5 +73,4 @@ prepare = build_cloud
 
 
 def solve(problem: Poisson, cloud: Cloud, settings: Settings, solver: str) -> Answer:
-    tolerance = settings.get("tolerance", 1e-10)
-    return collocate(problem, cloud, partial(weights, settings), solver, tolerance)
+    return collocate(problem, cloud, partial(weights, settings), solver, settings)
