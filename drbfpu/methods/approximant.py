@@ -29,6 +29,8 @@ from drbfpu.methods.settings import Settings
 from drbfpu.runtime import blas_threads, in_chunks
 
 _GROWTH, _GROWTHS = 1.35, 4  # of a patch that cannot carry all its monomials
+_EVEN = 1.5  # the largest over the least spacing in a patch that needs no test
+_WILD = 15.0  # sound patches of degree 4 have up to about ten times the hats' energy
 _SHARE_OF_MEMORY = 0.15  # that kept factors may take
 
 
@@ -59,6 +61,36 @@ class Approximant:
             np.zeros(0), offsets,
         )  # fmt: skip
         self.right_hand_sides = np.zeros(count, np.int64)
+        self._tame(served, self._uneven(members, kept))
+
+    def _uneven(self, members: Groups, kept: np.ndarray) -> Indices:
+        """The patches that are thin, or in which the spacing changes."""
+        filled = np.flatnonzero(members.sizes)
+        spacing, starts = self.graph.spacing[members.items], members.starts[filled]
+        graded = np.maximum.reduceat(spacing, starts) > _EVEN * np.minimum.reduceat(spacing, starts)
+        return filled[graded | ~kept[filled].all(axis=1)]
+
+    def _tame(self, served: Groups, suspects: Indices) -> None:
+        """Lower the kernel's power, and then the degree, of patches that swing between the nodes.
+
+        They are found by the energy of their interpolants of random signs, against the hats'.
+        """
+        cells, patches, degrees = self.simplices, self.patches, self._table[:, :3].sum(axis=1)
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], (len(cells.points), 3))
+        limit, slots = _WILD * 3.0 ** max(self.method.degree - 4, 0), np.arange(1, cells.dim + 1)
+        for degree, power in ((self.method.degree, 5), (3, 3), (2, 3), (1, 3)):
+            if not len(suspects):
+                return
+            own, counts = served.take(suspects), np.zeros(len(served.sizes), np.int64)
+            counts[suspects] = own.sizes
+            visits = Visits(cells.centres, starts_of(counts), own.items, np.empty((0, 1)))
+            slopes = self._interpolate(visits, signs, slots)
+            floors = cells.floors[own.items]
+            energies = floors * (slopes**2).sum(axis=1).mean(axis=0)
+            allowed = limit * (cells.slopes[own.items] ** 2).sum(axis=(1, 2)) / floors
+            suspects = suspects[np.bincount(own.owners, energies - allowed, len(suspects)) > 0]
+            patches.kept[suspects] &= degrees <= degree
+            patches.powers[suspects] = np.minimum(patches.powers[suspects], power)
 
     def keep_factors(self) -> None:
         """From now on factor each patch once, however often it is used, if the memory allows."""
@@ -126,13 +158,17 @@ class Approximant:
 
     def evaluate(self, visits: Visits, values: Floats, slots: Sequence[int]) -> Floats:
         """The derivatives in these slots of each column of values: (columns, slots, points)."""
-        out = np.empty((values.shape[1], len(slots), len(visits.items)))
-        arguments = (self.patches, visits, np.ascontiguousarray(values), np.array(slots), out)
-        self._on_patches(lambda a, b: interpolate_patches(a, b, *arguments), visits, 30.0, "")
+        out = self._interpolate(visits, values, np.array(slots))
         rows, count = out.reshape(-1, out.shape[2]), len(visits.points)
         if self.blended or (visits.items[1:] < visits.items[:-1]).any():
             rows = np.array([np.bincount(visits.items, row, count) for row in rows])
         return rows.reshape(*out.shape[:2], count)
+
+    def _interpolate(self, visits: Visits, values: Floats, slots: Indices) -> Floats:
+        out = np.empty((values.shape[1], len(slots), len(visits.items)))
+        arguments = (self.patches, visits, np.ascontiguousarray(values), slots, out)
+        self._on_patches(lambda a, b: interpolate_patches(a, b, *arguments), visits, 30.0, "")
+        return out
 
     def matrix(
         self, integrals: Iterable[tuple[Visits, Tests, Bilinear]], fixed: np.ndarray, unit: float
