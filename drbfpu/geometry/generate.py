@@ -13,6 +13,7 @@ from drbfpu.formula.field import Field
 from drbfpu.geometry.boundary import Boundary, Spacing, require_count, spacing_at
 from drbfpu.geometry.nodes import lattices
 from drbfpu.geometry.nodes.density import checked_spacing, expected_count, spacing_for
+from drbfpu.geometry.nodes.junctions import finer_at_inner_edges
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.geometry.nodes.paper import paper_nodes
 from drbfpu.geometry.shapes.domain import Domain
@@ -136,6 +137,8 @@ def _fitted(
         return h, *fitting.nodes(h, seed)
     if not callable(h) and fitting.plain:
         return _plain(domain, count, None, "poisson-disk", seed)
+    if regions and domain.dim == 3:
+        h = finer_at_inner_edges(domain, h, spacing_for(domain, count))
     return _scale_to_count(partial(fitting.nodes, seed=seed), h, count, domain.dim)
 
 

@@ -7,17 +7,18 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import splu
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.compiling import njit
 from drbfpu.errors import NumericalError
 from drbfpu.linalg.cycle import VCycle
 from drbfpu.linalg.direct import require_factorable
 from drbfpu.linalg.gmres import Correction, Goal, gmres_cycle
 from drbfpu.linalg.rigid import RigidCycle
-from drbfpu.linalg.system import System
+from drbfpu.linalg.system import LowOrder, System
 from drbfpu.runtime import clock, in_chunks
 
 _RESTART = 150
+_MISTAKEN, _MOST_STRAYS = 0.16, 10_000  # a diagonal's share of its low-order twin; rows
 Inverse = Callable[[Floats, bool], Floats]
 
 
@@ -54,6 +55,24 @@ def _factors(matrix: csr_array, dim: int) -> Inverse:
     return lambda rhs, transposed: factors.solve(rhs, "T" if transposed else "N")
 
 
+def _strays(matrix: csr_array, low: LowOrder, free: Mask) -> Indices:
+    """The rows that the low-order matrix mistakes, as it does in needles beside tiny features."""
+    with np.errstate(all="ignore"):
+        ratios = np.where(free, matrix.diagonal() / low.matrix.diagonal(), 1.0)
+    worst = (
+        np.nan_to_num(ratios, nan=1.0)
+        .reshape(-1, low.width)[:, : low.displacements or None]
+        .min(axis=1)
+    )
+    if np.count_nonzero(worst < _MISTAKEN / 2) < 10:
+        return np.empty(0, np.int64)
+    points = np.argsort(worst)[
+        : min(np.count_nonzero(worst < 2 * _MISTAKEN), _MOST_STRAYS // low.width)
+    ]
+    rows = np.sort(low.width * points[:, None] + np.arange(low.width), axis=None)
+    return rows[free[rows]]
+
+
 class LowOrderGmres:
     """Solves with diag(scale) @ matrix; the low-order matrix by its `factors` or by multigrid."""
 
@@ -85,6 +104,9 @@ class LowOrderGmres:
                 )
             else:
                 self._inverse = VCycle(inner, True, 1)
+            self._strays = _strays(matrix, low, self._free)
+            self._rows = matrix[self._strays]
+            self._mend = _factors(self._rows[:, self._strays], 2) if len(self._strays) else None
 
     @cached_property
     def _fixed(self) -> Indices:
@@ -94,6 +116,8 @@ class LowOrderGmres:
         residual = residual / self._scale
         x = self._inverse((residual - self._given @ residual) * self._free, False)
         x[self._fixed] = residual[self._fixed]
+        if self._mend:
+            x[self._strays] += self._mend(residual[self._strays] - self._rows @ x, False)
         return x
 
     def _precondition_transposed(self, residual: Floats) -> Floats:

@@ -30,7 +30,7 @@ from drbfpu.runtime import blas_threads, in_chunks
 
 _GROWTH, _GROWTHS = 1.35, 4  # of a patch that cannot carry all its monomials
 _EVEN = 1.5  # the largest over the least spacing in a patch that needs no test
-_WILD = 15.0  # sound patches of degree 4 have up to about ten times the hats' energy
+_WILD = 6.0  # times the hats' energy; few sound patches of degree 4 have more
 _SHARE_OF_MEMORY = 0.15  # that kept factors may take
 
 
@@ -89,6 +89,7 @@ class Approximant:
             energies = floors * (slopes**2).sum(axis=1).mean(axis=0)
             allowed = limit * (cells.slopes[own.items] ** 2).sum(axis=(1, 2)) / floors
             suspects = suspects[np.bincount(own.owners, energies - allowed, len(suspects)) > 0]
+            limit *= 1.3  # a lower degree is a greater loss than a lower power
             patches.kept[suspects] &= degrees <= degree
             patches.powers[suspects] = np.minimum(patches.powers[suspects], power)
 

@@ -120,7 +120,7 @@ class Domain(ABC):
             return outline_nodes(self.loops(), spacing, even, 20 * self.tolerance)
         places = self.shell().candidates(spacing)
         parts = self.parts_at(places.points, places.normals)
-        return skin_nodes(self._edge_nodes(spacing), places, parts, spacing, self.bounds)
+        return skin_nodes(self.edge_nodes(spacing), places, parts, spacing, self.bounds)
 
     def __or__(self, other: "Domain") -> "Domain":
         return self._combined(_UNION, other)
@@ -166,7 +166,9 @@ class Domain(ABC):
         """The part of a solid's boundary at points on it that have these normals."""
         return np.full(len(points), self.name)
 
-    def _edge_nodes(self, spacing: Spacing) -> Boundary:
+    def edge_nodes(self, spacing: Spacing) -> Boundary:
+        """The nodes on the corners and edges of a solid."""
+
         def on_face(points: Floats, normals: Floats) -> Mask:
             step = self.tolerance * normals
             return self._contains(points - step) & ~self._contains(points + step)

@@ -143,7 +143,7 @@ class Box(Domain):
         if self.dim == 2 or callable(spacing):
             return super().boundary(spacing)
         # Each face gets the grid that the nodes on its edges span.
-        pieces = [self._edge_nodes(spacing)]
+        pieces = [self.edge_nodes(spacing)]
         ticks = [np.linspace(a, b, steps_in((b - a) / spacing) + 1)[1:-1] for a, b in self.bounds.T]
         for axis, end in product(range(3), range(2)):
             lines = [self.bounds[[end], k] if k == axis else ticks[k] for k in range(3)]
