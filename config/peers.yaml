@@ -90,11 +90,11 @@ peers:
           - {degree: [8, 12], cell: quadrilateral}
       3d:
         <<: *solid
-        start: 8000
+        start: 13700  # on coarser meshes the error is erratic, and good settings would be dropped
         solvers: [sparsecholesky, bddc]
         settings:
-          - {degree: [6, 8], curvaturesafety: 1, halves: true, tolerance: 1e-7}
-          - {degree: 7, curvaturesafety: 2, tolerance: 1e-7}
+          - {degree: [6, 7, 8], curvaturesafety: 1, tolerance: 1e-7}
+          - {degree: 7, curvaturesafety: 2, halves: true, tolerance: 1e-7}
           - {degree: 10, curvaturesafety: 0.7, halves: true, tolerance: 1e-7}
       stl:
         <<: *part

@@ -80,7 +80,7 @@ def solve_trial(run: Run, node_kind: str, ready: Callable[[], None]) -> Sample:
         shared = 0.0 if competitor.family == "elements" else problem.node_seconds(run.size)
         start = perf_counter()
         prepared = adapter.prepare(problem, run.size, settings)
-        generation = shared + perf_counter() - start
+        generation = run.generation_seconds or shared + perf_counter() - start  # not a cache's
         with _metered(ready) as sample:
             answer = adapter.solve(problem, prepared, settings, run.solver)
     rates = asdict(adapter.rates(settings))

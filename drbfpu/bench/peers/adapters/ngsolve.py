@@ -186,13 +186,15 @@ def _solve(
             load += source * test * ng.dx
         if flux is not None:
             load += flux * test * ng.ds("free")
-        bddc = ng.Preconditioner(form, "bddc", inverse="sparsecholesky") if solver == "bddc" else 0
+        bddc = (
+            ng.Preconditioner(form, "bddc", inverse="sparsecholesky") if solver == "bddc" else None
+        )
         form.Assemble()
         load.Assemble()
     with phases.timing("setup: boundary"):
         u.Set(fixed, definedon=mesh.Boundaries("fixed"))
     with phases.timing("solve"):
-        if bddc:
+        if bddc is not None:
             stop = settings.get("tolerance", 1e-10)
             inverse = ng.CGSolver(form.mat, bddc.mat, tol=stop, maxiter=999, printrates=False)
         else:
