@@ -8,12 +8,11 @@ import numpy as np
 from scipy.sparse import diags_array
 
 from drbfpu.arrays import Floats, Indices
-from drbfpu.errors import BlowUpError, place
+from drbfpu.errors import BlowUpError
 from drbfpu.formula.algebra import multiply, subtract
 from drbfpu.formula.program import Program
 from drbfpu.formula.tree import Node
 from drbfpu.geometry.cells.cells import Cells
-from drbfpu.geometry.cells.quadrature import Pieces, rule, subdivided
 from drbfpu.linalg.system import EQUATION, LowOrder, Rows, System
 from drbfpu.methods.approximant import Approximant
 from drbfpu.methods.settings import MAX_DEGREE, Settings
@@ -25,11 +24,12 @@ from drbfpu.model.problem import Statement
 from drbfpu.runtime import clock
 from drbfpu.schemes.interface import State
 from drbfpu.schemes.weak.borders import FREE, Borders, Kind
+from drbfpu.schemes.weak.cutting import cut_cells
 from drbfpu.schemes.weak.field import WeakField
 from drbfpu.schemes.weak.hats import add_tested
 from drbfpu.schemes.weak.integrand import Integrand, varies_in_time
 from drbfpu.schemes.weak.low_order import Edges, LowOrderForm
-from drbfpu.schemes.weak.roughness import Roughness
+from drbfpu.schemes.weak.point_sources import point_integrals
 from drbfpu.schemes.weak.soundness import require_capacity, require_moduli, sign_of
 from drbfpu.schemes.weak.space import Samples, Space
 from drbfpu.schemes.weak.stabilisation import volume_integrand
@@ -113,39 +113,11 @@ class Weak:
             self.fixed[cells.corners[cells.regions == region], column] = False
         if self.problem.elasticity:
             self.fixed[self.borders.on_axis, 0] = True
-
-        def corners(parents: Indices) -> Floats:
-            return cells.points[cells.corners[parents]]
-
-        def placing(parents: Indices, hats: Floats) -> tuple[Floats, None]:
-            return (hats @ corners(parents)).reshape(-1, space.dim), None
-
-        self.pieces: dict[int, Pieces] = {}
+        self.pieces, self.unresolved = cut_cells(space, self.laws, self.fixed, times)
         self.integrals: list[tuple[Integrand, Samples]] = []
-        self.unresolved = np.zeros((count, len(cells.corners)))
-        rules = (
-            rule(space.dim, max(space.degree, 3)),
-            rule(space.dim, space.degree + 2 + (space.degree < 3)),
-        )
-        measures = cells.volumes * (2 * np.pi * cells.centres[:, 0] if space.axisymmetric else 1)
-        tested = ~self.fixed.all(axis=1)[cells.corners]  # type: ignore[index]
-        tested = 1.0 * (tested | ~tested.any(axis=1, keepdims=True))
-        for region, law in self.laws.items():
-            loads = list(law.sources.values())
-            others = list(law.operators.values())
-            others += trees_of(law, INITIAL).values() if self.problem.time else []
-            fluxes = [part for flux in law.fluxes.values() for part in flux]
-            roughness = Roughness(
-                law, loads, others, fluxes, placing, measures, rules, times, (), tested
-            )
-            whole = space.pieces(region)
-            self.pieces[region] = subdivided(
-                whole, corners, roughness, 20_000 + len(whole.parents) // 2
-            )
-            self.unresolved += roughness.unresolved
-            self.integrals.append((self.integrands[region], space.inside(self.pieces[region])))
-            if len((slivers := space.slivers(region)).points):
-                self.integrals.append((self.integrands[region], slivers))
+        for region, integrand in self.integrands.items():
+            both = space.inside(self.pieces[region]), space.slivers(region)
+            self.integrals += [(integrand, samples) for samples in both if len(samples.points)]
         for kind, _, samples in self.borders.sampled:
             trees = {
                 (a, 0): multiply(-1, tree)
@@ -153,7 +125,7 @@ class Weak:
                 if not kind.idle[a]
             }
             self.integrals.append((Integrand(self.laws[kind.region], trees), samples))
-        self._sources = self._locate_sources()
+        self._sources = point_integrals(space, self.laws)
 
     def inflows(self, kind: Kind) -> list[Node]:
         """n·F for each unknown."""
@@ -164,25 +136,6 @@ class Weak:
                 self.problem.unknowns, kind.entries, kind.valued, strict=True
             )
         ]
-
-    def _locate_sources(self) -> list[tuple[Integrand, Samples]]:
-        problem, located = self.problem, []
-        for index, source in enumerate(problem.point_sources):
-            point = problem.foci[index : index + 1]
-            samples, outside = self.space.at_points(point)
-            if outside.any():
-                message = (
-                    f"The point source at {place(point[0])} is outside the domain. Move it inside."
-                )
-                raise problem.fault(f"point source {index}", message)
-            law = self.laws[int(self.space.simplices.regions[samples.tests.cells[0]])]
-            strengths = problem.each(source.strength, "strength")
-            trees = {
-                (a, 0): multiply(-law.signs[a], law.tree(strengths.get(name, 0), "strength"))
-                for a, name in enumerate(problem.unknowns)
-            }
-            located.append((Integrand(law, trees), samples))
-        return located
 
     def test(
         self, integrand: Integrand, samples: Samples, state: State, hats: Floats,
