@@ -6,6 +6,7 @@ differentiates those weights too; D-RBF-PU with smooth weights blends the deriva
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
 from math import ceil
 
 import numpy as np
@@ -25,12 +26,15 @@ from drbfpu.local.interpolate import interpolate_patches
 from drbfpu.local.patch import operation_count
 from drbfpu.local.rank import carried_monomials
 from drbfpu.methods.csr import summed_rows
-from drbfpu.methods.settings import Settings
+from drbfpu.methods.settings import MAX_DEGREE, Settings
 from drbfpu.runtime import blas_threads, in_chunks
 
 _GROWTH, _GROWTHS = 1.35, 4  # of a patch that cannot carry all its monomials
 _EVEN = 1.5  # the largest over the least spacing in a patch that needs no test
-_WILD = 6.0  # times the hats' energy; few sound patches of degree 4 have more
+_TWINS = 0.05  # an edge this much shorter than the next of its cell
+# At so many times the hats' energy, a patch falls to this degree and this power. Few sound patches
+# reach the first step, and a lower degree is a far greater loss than a lower power.
+_LADDER = ((6.0, MAX_DEGREE, 5), (15.0, MAX_DEGREE, 3), (15.0, 3, 3), (15.0, 2, 3), (1e3, 1, 3))
 _SHARE_OF_MEMORY = 0.15  # that kept factors may take
 
 
@@ -76,9 +80,10 @@ class Approximant:
         They are found by the energy of their interpolants of random signs, against the hats'.
         """
         cells, patches, degrees = self.simplices, self.patches, self._table[:, :3].sum(axis=1)
-        signs = np.random.default_rng(0).choice([-1.0, 1.0], (len(cells.points), 3))
-        limit, slots = _WILD * 3.0 ** max(self.method.degree - 4, 0), np.arange(1, cells.dim + 1)
-        for degree, power in ((self.method.degree, 5), (3, 3), (2, 3), (1, 3)):
+        signs = self._random_signs(served.take(suspects).items)
+        scale = 3.0 ** max(self.method.degree - 4, 0)
+        slots = np.arange(1, cells.dim + 1)
+        for limit, degree, power in _LADDER:
             if not len(suspects):
                 return
             own, counts = served.take(suspects), np.zeros(len(served.sizes), np.int64)
@@ -87,11 +92,20 @@ class Approximant:
             slopes = self._interpolate(visits, signs, slots)
             floors = cells.floors[own.items]
             energies = floors * (slopes**2).sum(axis=1).mean(axis=0)
-            allowed = limit * (cells.slopes[own.items] ** 2).sum(axis=(1, 2)) / floors
+            allowed = limit * scale * (cells.slopes[own.items] ** 2).sum(axis=(1, 2)) / floors
             suspects = suspects[np.bincount(own.owners, energies - allowed, len(suspects)) > 0]
-            limit *= 1.3  # a lower degree is a greater loss than a lower power
             patches.kept[suspects] &= degrees <= degree
             patches.powers[suspects] = np.minimum(patches.powers[suspects], power)
+
+    def _random_signs(self, cells: Indices) -> Floats:
+        """Three for each point. Near twins in these cells agree: a test holds them together."""
+        points, corners = self.simplices.points, self.simplices.corners[cells]
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], (len(points), 3))
+        ends = np.sort(corners[:, list(combinations(range(corners.shape[1]), 2))])
+        squares = ((points[ends[..., 0]] - points[ends[..., 1]]) ** 2).sum(axis=2)
+        twins = ends[squares < _TWINS**2 * np.sort(squares)[:, 1:2]]
+        signs[twins[:, 1]] = signs[twins[:, 0]]
+        return signs
 
     def keep_factors(self) -> None:
         """From now on factor each patch once, however often it is used, if the memory allows."""
