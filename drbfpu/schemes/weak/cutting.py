@@ -31,7 +31,7 @@ def cut_cells(
     rules = rule(space.dim, degree), rule(space.dim, degree + 1)
     measures = cells.volumes * (2 * np.pi * cells.centres[:, 0] if space.axisymmetric else 1)
     free = ~np.asarray(fixed.all(axis=1))[cells.corners]
-    tested = 1.0 * (free | ~free.any(axis=1, keepdims=True))
+    tested = (free | ~free.any(axis=1, keepdims=True)).astype(float)
     pieces, unresolved = {}, np.zeros((len(problem.unknowns), len(cells.corners)))
     for region, law in laws.items():
         others = [
