@@ -53,10 +53,10 @@ def place_nodes(
         def spacing(points: Floats) -> Floats:
             return np.minimum(widest, share * near_foci(foci, domain.size, points))
 
-        request["spacing"], share = as_field(spacing), 1.0
-        # The sources may take up to half of the nodes.
+        request["spacing"], share = as_field(spacing), 1.0 if domain.dim == 2 else 0.5
+        # 1/r needs a gentler slope than log r. The sources may take up to half of the nodes.
         while estimate_count(domain, request["spacing"]) > 2 * count:
-            share *= 1.3
+            share *= 1.15
         for _ in range(3):
             widest *= (estimate_count(domain, request["spacing"]) / count) ** (1 / domain.dim)
     nodes = generate_nodes(domain, regions=regions, **request)

@@ -137,3 +137,17 @@ def test_collocation_has_an_estimate_too(recipe):
     solution = Problem(domain, count=800, **data).solve(Method(recipe=recipe))
     error = true_error(solution, domain, truth)
     assert error / 2 <= solution.estimate <= 20 * error
+
+
+def test_a_reaction_that_is_strong_in_one_place_is_no_resonance():
+    """Problem 8 of Mitchell (2013), whose least eigenvalue is tiny beside its largest reaction."""
+    problem = Problem(
+        drbfpu.Box((0, 0), (1, 1)),
+        count=3000,
+        operator="-laplacian(u) - u/(1/(10*pi) + hypot(x, y))^4",
+        exact="sin(1/(1/(10*pi) + hypot(x, y)))",
+        boundary=Dirichlet("exact"),
+    )
+    with pytest.warns(drbfpu.InputWarning, match="not resolved"):
+        solution = problem.solve()
+    assert solution.error < 4 * solution.estimate

@@ -82,15 +82,16 @@ class LowOrderForm:
         return matrix
 
     def feedback(self) -> tuple[float, float]:
-        """The most negative reaction inside, and on the boundary, as positive numbers."""
-        inside = rim = 0.0
-        for _, measures, form in self._inside:
+        """The mean of the reactions that feed inside, and the largest on the boundary."""
+        inside, rim, volumes = 0.0, 0.0, self.edges.mesh.floors
+        for cells, measures, form in self._inside:
             for (a, test, b, trial, row), constant in zip(
                 form.entries, form.constants, strict=True
             ):
                 if test == trial == 0:
                     value = form.fields[row] / measures if row >= 0 else constant
-                    inside = max(inside, np.max(-value if a == b else np.abs(value)))
+                    feeding = np.maximum(-value if a == b else np.abs(value), 0)
+                    inside += (feeding * volumes[cells]).sum() / volumes.sum()
         for samples, a, b, weights in self._rim:
             rim = max(rim, (-weights / (samples.tests.weights + 1e-300)).max() * (a == b))
         return float(inside), float(rim)
