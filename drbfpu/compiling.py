@@ -21,6 +21,7 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 
@@ -51,7 +52,8 @@ class _Cache(NullCache):
         self.dispatcher = dispatcher
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Numba's own cache also imports all that its compiler knows, which loading does not need.
+        rtsys.initialize(target_context)
         name = self._file_name(sig, target_context)
         for folder in _folders():
             with suppress(OSError, EOFError, pickle.UnpicklingError):

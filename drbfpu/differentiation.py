@@ -18,6 +18,7 @@ from drbfpu.errors import InputError, InputWarning, PatchError, place
 from drbfpu.formula.operator import parse_operator
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.local.terms import coefficient_table, multi_indices, second_order_terms
+from drbfpu.methods.csr import row_sizes
 from drbfpu.methods.discretise import discretise, node_cover, require_carrier
 from drbfpu.methods.matrix import Assembler
 from drbfpu.methods.tasks import Functionals
@@ -166,8 +167,7 @@ def _warn_if_doubtful(matrix: csr_array, nodes: Floats, table: Floats, places: F
     """Judge the rows by a function of size 1 that varies over the length of the cloud."""
     orders = np.sum(multi_indices(nodes.shape[1]), axis=1)
     natural = np.abs(table) @ max(np.ptp(column) for column in nodes.T) ** -orders
-    sizes = csr_array((np.abs(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
-    noise = sizes @ np.full(len(nodes), np.finfo(float).eps)
+    noise = np.finfo(float).eps * row_sizes(matrix)
     if len(swamped := np.flatnonzero(noise > _MOST_NOISE * natural)):
         worst = swamped[np.argmax(noise[swamped] / natural[swamped])]
         _warn(

@@ -114,10 +114,11 @@ def in_chunks(task: Callable[[int, int], object], cost: Floats, phase: str = "")
     """
     if not len(cost):
         return
-    total, workers = np.cumsum(cost), thread_count()
+    total = np.cumsum(cost)
+    workers = thread_count() if total[-1] > 4e6 else 1
     pieces = int(max(total[-1] / 2e9, min(total[-1] / 2e6, 24 * workers if workers > 1 else 1), 1))
-    cuts = np.searchsorted(total, np.linspace(0, total[-1], pieces + 1)[1:-1])
-    edges = np.unique([0, *cuts, len(cost)]).tolist()
+    cuts = total.searchsorted(np.arange(1, pieces) * (total[-1] / pieces))
+    edges = sorted({0, *cuts.tolist(), len(cost)})
     pool = ThreadPoolExecutor(workers) if workers > 1 and pieces > 1 else None
     try:
         results = (pool.map if pool else map)(task, edges[:-1], edges[1:])

@@ -3,11 +3,12 @@
 import numpy as np
 
 from drbfpu.arrays import Floats, Indices
-from drbfpu.cover.cloud import Cloud, nearest, search_tree
+from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.cover import Cover
 from drbfpu.cover.grading import MILD, STRONG
 from drbfpu.errors import PatchError, place
 from drbfpu.geometry.leaves import centroids, split_into_leaves
+from drbfpu.geometry.neighbours import PointTree
 
 # Beyond this fraction of its patch's radius a point would get a one-sided, unstable row.
 _CORE = 0.8
@@ -34,7 +35,7 @@ def density_cover(
     sites = cloud.sites_of(centres)
     if cloud.walls:
         # A centroid may fall in a gap and see both its sides. A node's site is surely on one.
-        distance, closest = cloud.tree.query(centres)
+        distance, closest = cloud.tree.closest(centres)
         doubtful = cloud.walls.near(centres, 2 * distance)
         sites[doubtful] = cloud.sites[closest[doubtful]]
     return _around(cloud, sites, neighbours)
@@ -42,16 +43,14 @@ def density_cover(
 
 def _homes(cover: Cover, cloud: Cloud, points: Floats, sites: Floats) -> tuple[Indices, Floats]:
     """The nearest centre that sees each point, and its distance (infinite if there is none)."""
-    tree = search_tree(cover.centres)
-    distance, table = nearest(tree, points, 1)
-    home = table[:, 0]
+    tree = PointTree(cover.centres)
+    distance, home = tree.closest(points)
     if not cloud.walls:
         return home, distance
     pending = cloud.walls.near(points, cover.radii[home])
     distance[pending] = np.inf
-    ranks = list(range(1, min(_CANDIDATES, len(cover)) + 1))
-    gaps, candidates = tree.query(points[pending], ranks)
-    for rank in range(len(ranks)):
+    gaps, candidates = tree.ranked(points[pending], _CANDIDATES)
+    for rank in range(gaps.shape[1]):
         waiting = np.flatnonzero(distance[pending] == np.inf)
         waiting = waiting[np.argsort(candidates[waiting, rank], kind="stable")]
         patches, firsts = np.unique(candidates[waiting, rank], return_index=True)
@@ -62,7 +61,7 @@ def _homes(cover: Cover, cloud: Cloud, points: Floats, sites: Floats) -> tuple[I
 
 
 def _refuse_strays(cover: Cover, cloud: Cloud, points: Floats, home: Indices) -> None:
-    gap = cloud.tree.query(points)[0]
+    gap = cloud.tree.closest(points)[0]
     if len(strays := np.flatnonzero(gap > cover.radii[home])):
         raise PatchError(
             f"{len(strays)} points lie in no patch, the first at {place(points[strays[0]])}, "
@@ -83,7 +82,7 @@ def fitted_cover(
         # Centres are taken among the points, so each round settles at least those.
         leaf = max(leaf / 3, 1.0)
         leaves = split_into_leaves(points[remote], leaf)
-        middles = search_tree(points[remote]).query(centroids(points[remote], leaves))[1]
+        middles = PointTree(points[remote]).closest(centroids(points[remote], leaves))[1]
         added = _around(cloud, sites[remote[np.unique(middles)]], neighbours)
         assert cover.members is not None and added.members is not None
         members = cover.members.extended(added.members)

@@ -7,8 +7,8 @@ kernels of high power, as splines of high order are on a geometric mesh.
 import numpy as np
 
 from drbfpu.arrays import Floats
-from drbfpu.cover.cloud import nearest, search_tree
 from drbfpu.geometry.leaves import centroids, split_into_leaves
+from drbfpu.geometry.neighbours import PointTree
 
 # From the first two on, leaves shrink and the default kernel's power falls. From the last on,
 # results get a second opinion.
@@ -21,10 +21,10 @@ def grading(points: Floats, leaf: float) -> Floats:
     if len(points) < 30 * (ring := 2 * dim + 3):
         return result
     leaves = split_into_leaves(points, min(leaf, len(points) / (5 * ring)))
-    spacing = nearest(search_tree(points), points.take(leaves.items, axis=0), dim + 1)[0]
+    spacing = PointTree(points).nearest(points.take(leaves.items, axis=0), dim + 1)[0][:, -1]
     level = np.add.reduceat(np.log(spacing), leaves.starts[:-1]) / leaves.sizes
     centres = centroids(points, leaves)
-    near = nearest(search_tree(centres), centres, ring)[1]
+    near = PointTree(centres).nearest(centres, ring)[1]
     # Averaging keeps the scatter of random nodes from passing for a trend.
     level = level[near].mean(axis=1)
     result[leaves.items] = np.exp(np.ptp(level[near], axis=1))[leaves.owners]
@@ -34,6 +34,6 @@ def grading(points: Floats, leaf: float) -> Floats:
 def is_stretched(points: Floats) -> bool:
     """Whether many nodes have all their nearest neighbours in a line, or in 3D in a plane."""
     sample, dim = points[:: max(1, len(points) // 500)], points.shape[1]
-    near = points[nearest(search_tree(points), sample, min(4 * dim - 1, len(points)))[1]]
+    near = points[PointTree(points).nearest(sample, 4 * dim - 1)[1]]
     extents = np.linalg.svd(near - sample[:, None], compute_uv=False)
     return bool(np.mean(extents[:, -1] < 0.1 * extents[:, 0]) > 0.2)

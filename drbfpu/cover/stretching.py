@@ -6,10 +6,10 @@ A radial kernel cannot see across a patch that is much longer than wide.
 from math import ceil, log
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from drbfpu.arrays import Floats, Indices
-from drbfpu.cover.cloud import Cloud, nearest, search_tree
+from drbfpu.cover.cloud import Cloud
+from drbfpu.geometry.neighbours import PointTree
 
 _SAMPLES = 100
 _THIN, _OVAL, _ROUND = 2.5, 1.5, 1.3  # ratios of length to width
@@ -43,7 +43,7 @@ def rounding_map(cloud: Cloud, neighbours: int) -> Floats | None:
     best, least = None, np.inf
     for width in np.geomspace(widths[-1], widths[0], steps + 1):
         mapping = axes.T * np.maximum(width / widths, 1) @ axes
-        tree = search_tree(points @ mapping.T)
+        tree = PointTree(points @ mapping.T)
         if (found := max(_typical_aspect(tree, n) for n in (2 * neighbours, few))) < least:
             best, least = mapping, found
         if least < _ROUND:
@@ -51,10 +51,10 @@ def rounding_map(cloud: Cloud, neighbours: int) -> Floats | None:
     return best
 
 
-def _typical_aspect(tree: KDTree, count: int) -> float:
+def _typical_aspect(tree: PointTree, count: int) -> float:
     """Of the mean shape of the groups of `count` nearest points."""
-    groups = nearest(tree, tree.data[sample(tree.n)], min(count, tree.n))[1]
-    return float(_aspect(_inertia(tree.data[groups]).mean(axis=0)))
+    groups = tree.nearest(tree.points[sample(len(tree))], count)[1]
+    return float(_aspect(_inertia(tree.points[groups]).mean(axis=0)))
 
 
 def _inertia(groups: Floats) -> Floats:

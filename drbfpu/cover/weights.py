@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.cover.cloud import Cloud, search_tree, within
+from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.cover import Cover
 from drbfpu.errors import PatchError, place
 from drbfpu.geometry.groups import Groups
 from drbfpu.geometry.leaves import centroids
+from drbfpu.geometry.neighbours import PointTree
 from drbfpu.local.terms import second_order_terms
 
 
@@ -47,7 +48,7 @@ def _norms(vectors: Floats) -> Floats:
 
 def _holders(cover: Cover, cloud: Cloud, points: Floats, sites: Floats) -> tuple[Indices, Indices]:
     """All pairs of a patch and a point that it holds."""
-    held = within(search_tree(points), cover.centres, cover.radii)
+    held = PointTree(points).within(cover.centres, cover.radii)
     seen = np.ones(len(held.items), bool)
     if cloud.walls:
         for patch in cloud.walls.near(cover.centres, cover.radii):

@@ -4,8 +4,8 @@ import numpy as np
 
 from drbfpu.arrays import Floats
 from drbfpu.compiling import njit
-from drbfpu.cover.cloud import search_tree
 from drbfpu.cover.rings import Graph
+from drbfpu.geometry.neighbours import PointTree
 
 
 @njit(cache=True, nogil=True)
@@ -29,8 +29,8 @@ class GradedSpacing:
     def __init__(
         self, graph: Graph, values: Floats, corners: Floats, tips: Floats, slope: float
     ) -> None:
-        self._tree, self._slope, self._tips = search_tree(graph.points), slope, tips
-        self._corners = search_tree(corners) if len(corners) else None
+        self._tree, self._slope, self._tips = PointTree(graph.points), slope, tips
+        self._corners = PointTree(corners) if len(corners) else None
         self.values = np.minimum(
             values, np.maximum(self._cones(graph.points), 0.5 * slope * graph.spacing)
         )
@@ -39,11 +39,11 @@ class GradedSpacing:
     def _cones(self, points: Floats) -> Floats:
         if self._corners is None:
             return np.full(len(points), np.inf)
-        gaps, near = self._corners.query(points, list(range(1, min(len(self._tips), 4) + 1)))
+        gaps, near = self._corners.nearest(points, 4)
         return (self._tips[near] + self._slope * gaps).min(axis=1)
 
     def __call__(self, points: Floats) -> Floats:
-        gaps, near = self._tree.query(points, points.shape[1] + 2)
+        gaps, near = self._tree.nearest(points, points.shape[1] + 2)
         # Franke and Little's weights vanish as a node ceases to be among the nearest.
         weights = (gaps[:, -1:] * (1 + 1e-9) - gaps) / (gaps + 1e-9 * gaps[:, -1:])
         between = (weights * self.values[near]).sum(axis=1) / weights.sum(axis=1)

@@ -69,7 +69,7 @@ def _grown(array: np.ndarray, rows: int) -> np.ndarray:
     return larger
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _insert(tree: Tree, point: Floats, middle: Floats) -> None:
     points, links, cells, splits, used = tree
     dim, new = len(point), used[0]
@@ -111,7 +111,7 @@ def _squared(points: Floats, i: int, point: Floats) -> float:
     return total
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _gather(tree: Tree, point: Floats, radius: float, stack: Indices, found: Indices) -> int:
     """Put the points within the radius into `found`, and count them."""
     points, links, cells, splits, _ = tree

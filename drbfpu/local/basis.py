@@ -16,7 +16,14 @@ from drbfpu.local.terms import multi_indices
 
 # Reassociation and fused multiply-add only: NaN and infinity must stay visible.
 # Typed as Any, since compiled code passes NumPy integers for int.
-compiled: Any = njit(cache=True, nogil=True, fastmath={"contract", "reassoc"}, error_model="numpy")
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "fastmath": {"contract", "reassoc"},
+    "error_model": "numpy",
+}
+compiled: Any = njit(cache=True, **_OPTIONS)
+# For inner loops, which make no array: counting references would take as long as their work.
+borrowing: Any = njit(cache=True, _nrt=False, **_OPTIONS)
 
 # Stands in for r² = 0. Every kernel and derivative that we form is zero there to rounding.
 _TINY = 1e-60
@@ -46,7 +53,7 @@ def definite_sign(power: int) -> float:
     return 1.0 if (power // 2) % 2 else -1.0
 
 
-@compiled
+@borrowing
 def fill_monomials(x: Floats, count: int, table: Indices, out: Floats) -> None:
     """out[j, i] = monomial j at node i."""
     for i in range(count):
@@ -57,7 +64,7 @@ def fill_monomials(x: Floats, count: int, table: Indices, out: Floats) -> None:
             column[i] = parent[i] * axis[i]
 
 
-@compiled
+@borrowing
 def fill_kernel(x: Floats, count: int, full: int, power: int, out: Floats) -> None:
     """out[j, i] = ±φ(|xᵢ - xⱼ|) on the lower triangle, and on all of the first `full` columns."""
     sign, half = definite_sign(power), power // 2
@@ -81,7 +88,7 @@ def fill_kernel(x: Floats, count: int, full: int, power: int, out: Floats) -> No
         out[j, j] = 0.0
 
 
-@compiled
+@borrowing
 def apply_to_kernel(x: Floats, count: int, ops: Floats, n: int, power: int, out: Floats) -> None:
     """out[i, r] = operator r applied to ±φ(|· - xᵢ|). Rows 10 to 12 of `ops` hold its point."""
     sign, half, p = definite_sign(power), power // 2, float(power)
@@ -105,7 +112,7 @@ def apply_to_kernel(x: Floats, count: int, ops: Floats, n: int, power: int, out:
                 out[i, r] = even * terms * np.sqrt(s)
 
 
-@compiled
+@borrowing
 def apply_to_monomials(
     ops: Floats, n: int, table: Indices, degree: int, powers: Floats, out: Floats
 ) -> None:

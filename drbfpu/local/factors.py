@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.local.basis import compiled, definite_sign, fill_monomials, monomial_table
+from drbfpu.local.basis import borrowing, compiled, definite_sign, fill_monomials, monomial_table
 from drbfpu.local.patch import choose_pivots, factor_kernel
 from drbfpu.local.rank import place_patch
 
@@ -116,7 +116,7 @@ def factored(patches: Patches, p: int, scratch: Floats) -> Factors:
     return factors
 
 
-@compiled
+@borrowing
 def _kernel_rows(
     x: Floats, width: int, a: float, b: float, c: float, scale: float, power: int, second: bool,
     out: Floats,
@@ -152,7 +152,7 @@ def _kernel_rows(
         out[7, i], out[8, i], out[9, i] = slope + bend * v * v, bend * v * w, slope + bend * w * w
 
 
-@compiled
+@borrowing
 def basis_at(
     patches: Patches, p: int, factors: Factors, visits: Visits, visit: int, second: bool,
     out: Floats,
@@ -173,14 +173,14 @@ def basis_at(
     _kernel_rows(factors.x, width, a, b, c, scale, patches.powers[p], second, out)
     first = np.uint64(width)
     out[0, first] = 1.0
+    for j in range(1, len(table)):
+        along = a if table[j, 4] == 0 else b if table[j, 4] == 1 else c
+        out[0, first + np.uint64(j)] = out[0, first + np.uint64(table[j, 3])] * along
     for j in range(len(table)):
         column = first + np.uint64(j)
-        if j:
-            along = a if table[j, 4] == 0 else b if table[j, 4] == 1 else c
-            out[0, column] = out[0, first + np.uint64(table[j, 3])] * along
-        for axis in range(3):
-            lower = first + np.uint64(lowered[j, axis])
-            out[1 + axis, column] = table[j, axis] * scale * out[0, lower]
+        out[1, column] = table[j, 0] * scale * out[0, first + np.uint64(lowered[j, 0])]
+        out[2, column] = table[j, 1] * scale * out[0, first + np.uint64(lowered[j, 1])]
+        out[3, column] = table[j, 2] * scale * out[0, first + np.uint64(lowered[j, 2])]
     for j in range(len(table) if second else 0):
         slot = 4
         for axis in range(3):

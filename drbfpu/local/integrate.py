@@ -1,27 +1,34 @@
 """The weights of integrals over a patch's points.
 
 All that one test function sees of one patch is summed into one functional before the local solve,
-so the number of right-hand sides does not grow with the number of quadrature points.
+so the number of right-hand sides does not grow with the number of quadrature points. The gradients
+of the hats are constant on a cell, so its fluxes are summed before its corners test them.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from drbfpu.arrays import Floats, Indices
-from drbfpu.local.basis import compiled
+from drbfpu.arrays import Floats, Indices, Mask
+from drbfpu.local.basis import borrowing, compiled
 from drbfpu.local.factors import FAILED, Factors, Patches, Visits, basis_at, factored, workspace
 from drbfpu.local.patch import BATCH, ONES, UPPER, backward, complete_weights, forward
 
 
 class Tests(NamedTuple):
-    """The hats at each point: those of the `corners` of its cell, with the weight of the point."""
+    """The hats at each point: those of the `corners` of its cell, with the weight of the point.
+
+    Their gradients times that weight are `scales[point] * slopes[frames[point]]`, so the points
+    of a straight cell share a frame.
+    """
 
     corners: Indices
     cells: Indices
     weights: Floats
     hats: Floats  # (points, corners), without the weight
-    slopes: Floats  # (points, corners, axes), with the weight
+    frames: Indices
+    scales: Floats
+    slopes: Floats  # (frames, corners, axes)
 
 
 class Bilinear(NamedTuple):
@@ -49,33 +56,58 @@ class Blocks(NamedTuple):
     values: Floats
 
 
-@compiled
+@borrowing
 def _add_point(
-    tests: Tests, point: int, local: Indices, terms: Floats, used: Indices, basis: Floats,
-    length: int, sums: Floats,
+    form: Bilinear, point: int, scale: float, weight: float, basis: Floats, length: int,
+    fluxes: Floats,
 ) -> None:  # fmt: skip
-    """Add the point's share to the functionals of its cell's corners."""
-    m, dim = len(terms), tests.slopes.shape[2]
-    for t in range(dim + 1):
-        v0 = tests.hats[point, t] * tests.weights[point]
-        v1, v2 = tests.slopes[point, t, 0], tests.slopes[point, t, 1]
-        v3 = tests.slopes[point, t, 2] if dim == 3 else 0.0
-        for a in range(m if local[t] >= 0 else 0):
-            for b in range(m):
-                if not used[a, b]:
-                    continue
-                d, row = terms[a, b], np.uint64((local[t] * m + a) * m + b)
-                c0 = v0 * d[0, 0] + v1 * d[0, 1] + v2 * d[0, 2] + v3 * d[0, 3]
-                c1 = v0 * d[1, 0] + v1 * d[1, 1] + v2 * d[1, 2] + v3 * d[1, 3]
-                c2 = v0 * d[2, 0] + v1 * d[2, 1] + v2 * d[2, 2] + v3 * d[2, 3]
-                c3 = v0 * d[3, 0] + v1 * d[3, 1] + v2 * d[3, 2] + v3 * d[3, 3]
-                for i in range(length):
-                    first = c0 * basis[0, i] + c1 * basis[1, i]
-                    sums[row, i] += first + c2 * basis[2, i] + c3 * basis[3, i]
-                for s in range(4, used[a, b]):
-                    c0 = v0 * d[s, 0] + v1 * d[s, 1] + v2 * d[s, 2] + v3 * d[s, 3]
-                    for i in range(length if c0 != 0.0 else 0):
-                        sums[row, i] += c0 * basis[s, i]
+    """Add what slot α of the test of equation a sees of unknown b to `fluxes[a * m + b, α]`."""
+    entries = form.entries
+    for e in range(len(entries)):
+        pair = np.uint64(entries[e, 0] * form.unknowns + entries[e, 2])
+        test, slot = np.uint64(entries[e, 1]), np.uint64(entries[e, 3])
+        value = form.fields[entries[e, 4], point] if entries[e, 4] >= 0 else form.constants[e]
+        value *= scale if test else weight
+        for i in range(length if value != 0.0 else 0):
+            fluxes[pair, test, i] += value * basis[slot, i]
+
+
+@borrowing
+def _test_values(
+    hats: Floats, point: int, local: Indices, used: Mask, length: int, fluxes: Floats, sums: Floats
+) -> None:
+    """Move a point's terms to the functionals of its cell's corners."""
+    for pair in range(len(used)):
+        if not used[pair, 0]:
+            continue
+        for t in range(hats.shape[1]):
+            row, hat = np.uint64(local[t] * len(used) + pair), hats[point, t]
+            for i in range(length if local[t] >= 0 else 0):
+                sums[row, i] += hat * fluxes[pair, 0, i]
+        for i in range(length):
+            fluxes[pair, 0, i] = 0.0
+
+
+@borrowing
+def _test_slopes(
+    slopes: Floats, frame: int, local: Indices, used: Mask, length: int, fluxes: Floats,
+    sums: Floats,
+) -> None:  # fmt: skip
+    """Move the fluxes, summed over a frame's points, to the functionals of its corners."""
+    for pair in range(len(used)):
+        if not used[pair, 1]:
+            continue
+        for t in range(slopes.shape[1]):
+            row = np.uint64(local[t] * len(used) + pair)
+            a, b = slopes[frame, t, 0], slopes[frame, t, 1]
+            c = slopes[frame, t, 2] if slopes.shape[2] == 3 else 0.0
+            for i in range(length if local[t] >= 0 else 0):
+                sums[row, i] += (
+                    a * fluxes[pair, 1, i] + b * fluxes[pair, 2, i] + c * fluxes[pair, 3, i]
+                )
+        for axis in range(1, 4):
+            for i in range(length):
+                fluxes[pair, axis, i] = 0.0
 
 
 @compiled
@@ -121,34 +153,36 @@ def integrate_patches(
     basis = np.zeros((10, (ld + monomials + 15) // 8 * 8))
     sums, local = np.zeros((most * m * m, basis.shape[1])), np.zeros(4, np.int64)
     pivotal, rhs = np.zeros((monomials + 1, BATCH + 8)), np.zeros((ld, BATCH + 8))
-    terms, used = np.zeros((m, m, 10, 4)), np.zeros((m, m), np.int64)
+    fluxes, used = np.zeros((m * m, 4, basis.shape[1])), np.zeros((m * m, 2), np.bool_)
+    second, places = False, np.full(len(patches.nodes), -1, np.int32)
     for e in range(len(entries)):
-        a, b, slot = entries[e, 0], entries[e, 2], entries[e, 3]
-        terms[a, b, slot, entries[e, 1]], used[a, b] = form.constants[e], max(used[a, b], slot + 1)
-    second = used.max() > 4
+        used[entries[e, 0] * m + entries[e, 2], min(entries[e, 1], 1)] = True
+        second |= entries[e, 3] > 3
 
     for p in range(start, stop):
         rows = blocks.rows[blocks.starts[p] : blocks.starts[p + 1]]
         if not len(rows):
             continue
-        factors, cell = factored(patches, p, scratch), -1
+        factors, last = factored(patches, p, scratch), visits.starts[p + 1] - 1
         if patches.states[p] == FAILED:
             continue
         length = ((factors.k + 3) // 4 * 4 + monomials + 7) // 8 * 8
         sums[: len(rows) * m * m] = 0.0
-        for visit in range(visits.starts[p], visits.starts[p + 1]):
+        for n in range(len(rows)):
+            places[rows[n]] = n
+        for visit in range(visits.starts[p], last + 1):
             point = visits.items[visit]
-            if tests.cells[point] != cell:
-                cell = tests.cells[point]
-                for t in range(tests.corners.shape[1]):
-                    local[t] = len(rows) - 1
-                    while local[t] >= 0 and rows[local[t]] != tests.corners[cell, t]:
-                        local[t] -= 1
-            for e in range(len(entries) if len(form.fields) else 0):
-                if entries[e, 4] >= 0:
-                    value = form.fields[entries[e, 4], point]
-                    terms[entries[e, 0], entries[e, 2], entries[e, 3], entries[e, 1]] = value
+            cell, frame = tests.cells[point], tests.frames[point]
+            for t in range(tests.corners.shape[1]):
+                local[t] = places[tests.corners[cell, t]]
             basis_at(patches, p, factors, visits, visit, second, basis)
-            _add_point(tests, point, local, terms, used, basis, length, sums)
+            _add_point(
+                form, point, tests.scales[point], tests.weights[point], basis, length, fluxes
+            )
+            _test_values(tests.hats, point, local, used, length, fluxes, sums)
+            if visit == last or tests.frames[visits.items[visit + 1]] != frame:
+                _test_slopes(tests.slopes, frame, local, used, length, fluxes, sums)
+        for n in range(len(rows)):
+            places[rows[n]] = -1
         out = blocks.values[blocks.offsets[p] :]
         _solve(factors, patches.kept[p], sums, len(rows) * m * m, m, pivotal, rhs, out)

@@ -1,4 +1,4 @@
-"""SciPy's BLAS and LAPACK, callable from cached Numba code.
+"""SciPy's LAPACK, callable from cached Numba code.
 
 The routines are linked by name, since Numba cannot cache code that holds a function's address.
 Matrices are passed as the address of their first entry, column-major, with a leading dimension.
@@ -15,7 +15,7 @@ from numba.extending import get_cython_function_address, intrinsic
 from drbfpu.compiling import njit
 from drbfpu.errors import InputError
 
-N, T, LOWER = map(ord, "NTL")
+LOWER = ord("L")
 
 
 def _require_32_bit_integers() -> None:
@@ -30,16 +30,15 @@ def _require_32_bit_integers() -> None:
         )
 
 
-def _link(library: str, name: str, arguments: int) -> Any:
-    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
+def _link(name: str, arguments: int) -> Any:
+    address = get_cython_function_address("scipy.linalg.cython_lapack", name)
     binding.add_symbol(f"drbfpu_{name}", address)
     return types.ExternalFunction(f"drbfpu_{name}", types.void(*[types.intp] * arguments))
 
 
 _require_32_bit_integers()
-_dgemm = _link("blas", "dgemm", 13)
-_dgetrf = _link("lapack", "dgetrf", 6)
-_dpotrf = _link("lapack", "dpotrf", 5)
+_dgetrf = _link("dgetrf", 6)
+_dpotrf = _link("dpotrf", 5)
 
 
 def _by_reference(kind: Any) -> Any:
@@ -56,7 +55,7 @@ def _by_reference(kind: Any) -> Any:
     return reference
 
 
-_char, _int, _real = (_by_reference(kind) for kind in (types.uint8, types.int32, types.float64))
+_char, _int = _by_reference(types.uint8), _by_reference(types.int32)
 
 
 def _load_int(typing_context: Any, address: Any) -> Any:
@@ -69,25 +68,7 @@ def _load_int(typing_context: Any, address: Any) -> Any:
 _read_int: Any = intrinsic(_load_int)
 
 
-def _routine(arguments: str, result: str = "void") -> Any:
-    # One explicit signature keeps Numba from compiling a copy for every literal flag.
-    names = ", ".join({"i": "intp", "d": "float64"}[letter] for letter in arguments)
-    return njit(f"{result}({names})", cache=True, nogil=True)
-
-
-@_routine("iiiiidiiiidii")
-def gemm(
-    ta: int, tb: int, m: int, n: int, k: int, alpha: float,
-    a: int, lda: int, b: int, ldb: int, beta: float, c: int, ldc: int,
-) -> None:  # fmt: skip
-    """C = α op(A) op(B) + β C, where C is m × n."""
-    _dgemm(
-        _char(ta), _char(tb), _int(m), _int(n), _int(k), _real(alpha),
-        a, _int(lda), b, _int(ldb), _real(beta), c, _int(ldc),
-    )  # fmt: skip
-
-
-@_routine("iiiii", "intp")
+@njit(cache=True, nogil=True)
 def getrf(m: int, n: int, a: int, lda: int, pivots: int) -> int:
     """LU with row pivoting, in place. Returns LAPACK's info."""
     info = _int(0)
@@ -95,7 +76,7 @@ def getrf(m: int, n: int, a: int, lda: int, pivots: int) -> int:
     return _read_int(info)
 
 
-@_routine("iii", "intp")
+@njit(cache=True, nogil=True)
 def potrf(n: int, a: int, lda: int) -> int:
     """The lower Cholesky factor, in place. Returns LAPACK's info."""
     info = _int(0)

@@ -15,27 +15,28 @@ from drbfpu.arrays import Floats, Indices
 from drbfpu.local.basis import (
     apply_to_kernel,
     apply_to_monomials,
+    borrowing,
     compiled,
     fill_kernel,
     fill_monomials,
 )
-from drbfpu.local.lapack import N, T, gemm, getrf
-from drbfpu.local.triangular import cholesky, substitute
+from drbfpu.local.lapack import getrf
+from drbfpu.local.tiles import cholesky, substitute, subtract_product
 
 BATCH = 64  # right-hand sides solved at once
-_PANEL = 24  # columns of the lower triangle updated by one matrix product
+_PANEL = 8  # columns of the lower triangle updated by one matrix product
 _SMALLEST_PIVOT = 1e-12
 # Rows of the array of inverse diagonals: of L, of U, and of Cholesky's factor in both directions.
 ONES, UPPER, FORWARD, BACKWARD = range(4)
 
 
-@compiled
+@borrowing
 def forward(rows: int, n: int, x: int, ldx: int, t: int, dp: int, dc: int, inverse: Floats) -> None:
     """X = X T⁻¹ for the upper triangle T[p, c] at t + 8(p·dp + c·dc)."""
     substitute(rows, n, x, 8 * ldx, t, 8 * dp, 8 * dc, np.intp(inverse.ctypes.data))
 
 
-@compiled
+@borrowing
 def backward(rows: int, n: int, x: int, ldx: int, t: int, ld: int, inverse: Floats) -> None:
     """X = X L⁻¹ for the lower triangle L at t, with its inverse diagonal given last to first."""
     forward(
@@ -62,7 +63,7 @@ def choose_pivots(
     return True
 
 
-@compiled
+@borrowing
 def factor_kernel(
     x: Floats,
     k: int,
@@ -80,19 +81,22 @@ def factor_kernel(
         np.intp(phi.ctypes.data),
         np.intp(mixed.ctypes.data),
     )
-    reduced = f + 8 * q * (ld + 1)
+    reduced, step, down = f + 8 * q * (ld + 1), 8 * ld, np.intp(8)
     # Close nodes can make the matrix singular to rounding. A ridge of that size then damps
     # the modes that the kernel cannot resolve, and leaves the polynomials exact.
     for ridge in (0.0, 1e-14, 1e-12, 1e-10):
         fill_kernel(x, k, q, power, phi)
         for j in range(q):
+            for i in range((m + 7) // 8 * 8):
+                mixed[j, i] = 0.0
+        subtract_product(m, q, q, b, w, step, f, down, step)
+        for j in range(q):
             for i in range(m):
-                mixed[j, i] = phi[j, np.uint64(q + i)]
-        gemm(N, N, m, q, q, -0.5, w, ld, f, ld, 1.0, b, ld)
+                mixed[j, i] = phi[j, np.uint64(q + i)] + 0.5 * mixed[j, i]
         for j in range(0, m, _PANEL):
             n, corner = min(_PANEL, m - j), reduced + 8 * j * (ld + 1)
-            gemm(N, T, m - j, n, q, -1.0, w + 8 * j, ld, b + 8 * j, ld, 1.0, corner, ld)
-            gemm(N, T, m - j, n, q, -1.0, b + 8 * j, ld, w + 8 * j, ld, 1.0, corner, ld)
+            subtract_product(m - j, n, q, corner, w + 8 * j, step, b + 8 * j, step, down)
+            subtract_product(m - j, n, q, corner, b + 8 * j, step, w + 8 * j, step, down)
         for i in range(q, k):
             phi[i, i] += ridge
         if cholesky(phi, q, k, diagonals[FORWARD]):
@@ -102,7 +106,7 @@ def factor_kernel(
     return False
 
 
-@compiled
+@borrowing
 def complete_weights(
     n: int,
     k: int,
@@ -118,17 +122,18 @@ def complete_weights(
     w, f = np.intp(poly.ctypes.data) + 8 * q, np.intp(phi.ctypes.data)
     head, base = np.intp(rhs.ctypes.data), np.intp(pivotal.ctypes.data)
     tail, factor = head + 8 * q * lr, f + 8 * q * (ld + 1)
-    gemm(N, T, n, k, q, -1.0, base, lr, f, ld, 1.0, head, lr)
-    gemm(N, T, n, m, q, -1.0, head, lr, w, ld, 1.0, tail, lr)
+    step, down = 8 * ld, np.intp(8)
+    subtract_product(n, k, q, head, base, 8 * lr, f, step, down)
+    subtract_product(n, m, q, tail, head, 8 * lr, w, step, down)
     forward(n, m, tail, lr, factor, ld, np.intp(1), diagonals[FORWARD])
     backward(n, m, tail, lr, factor, ld, diagonals[BACKWARD])
     for j in range(q):
-        for r in range(n):
+        for r in range((n + 7) // 8 * 8):
             rhs[j, r] = pivotal[j, r]
-    gemm(N, N, n, q, m, -1.0, tail, lr, w, ld, 1.0, head, lr)
+    subtract_product(n, q, m, head, tail, 8 * lr, w, down, step)
 
 
-@compiled
+@borrowing
 def _amplification(ops: Floats, n: int, pivotal: Floats, degree: int) -> float:
     """The size of the polynomial weights, relative to Markov's bound for such an operator."""
     markov, worst = float(degree * degree + 1), 0.0
@@ -200,7 +205,7 @@ def solve_patches(
                     ops[term_slots[term], r] = coefficients[row, term] * factor
                 for axis in range(dim):
                     ops[10 + axis, r] = (points[row, axis] - centres[patch, axis]) * scale
-            lanes = (n + 3) // 4 * 4  # the spare ones keep loops free of a scalar remainder
+            lanes = (n + 7) // 8 * 8  # whole tiles, or the spare lanes would drift to denormals
             apply_to_monomials(ops, lanes, table, degree, powers, pivotal)
             forward(lanes, q, base, lr, p, np.intp(1), ld, diagonals[UPPER])
             backward(lanes, q, base, lr, p, ld, diagonals[ONES])

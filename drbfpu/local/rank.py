@@ -7,24 +7,27 @@ between them. Fitting it would amplify any error, so its leading monomial is lef
 import numpy as np
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.local.basis import compiled, fill_monomials
+from drbfpu.local.basis import borrowing, compiled, fill_monomials
+from drbfpu.local.tiles import subtract_product
 
 _BULGE = 0.8  # sound patches stay below half of this, and thin walls go far above it
 _ROUNDING = 1e-10
 
 
-@compiled
-def _largest(column: Floats, start: int, stop: int) -> float:
-    size = 0.0
-    for i in range(start, stop):
-        size = max(size, abs(column[i]))
-    return size
+@borrowing
+def _largest(poly: Floats, j: int, start: int, stop: int) -> float:
+    """Compared as integers, whose order is the same, the magnitudes go through vector lanes."""
+    size = 0
+    for i in range(np.uint64(start), np.uint64(stop)):
+        size = max(size, np.float64(abs(poly[np.uint64(j), i])).view(np.int64))
+    return np.int64(size).view(np.float64)
 
 
 @compiled
 def _select(poly: Floats, k: int, count: int, table: Indices, kept: Mask) -> None:
     """Gaussian elimination, degree by degree, with pivots among the first k of `count` points."""
     waiting, first = np.ones(len(table), np.bool_), np.intp(0)
+    factors, corner, step = np.empty(len(table)), np.intp(poly.ctypes.data), poly.strides[0]
     for _ in range(len(table)):
         while not waiting[first]:
             first += 1
@@ -32,24 +35,25 @@ def _select(poly: Floats, k: int, count: int, table: Indices, kept: Mask) -> Non
         for j in range(first, len(table)):
             if table[j, 0] + table[j, 1] + table[j, 2] > degree:
                 break
-            own = _largest(poly[j], np.intp(0), k) if waiting[j] else -1.0
+            own = _largest(poly, j, np.intp(0), k) if waiting[j] else -1.0
             if own > size:
                 best, size = np.intp(j), own
-        waiting[best], column = False, poly[best]
+        waiting[best] = False
         limit = _BULGE * max(1.0, degree / 4) ** 2  # as in Markov's inequality
-        tame = degree < 2 or _largest(column, k, count) <= limit * size
+        tame = degree < 2 or _largest(poly, best, k, count) <= limit * size
         kept[best] = tame and size > _ROUNDING
         if not kept[best]:
             continue
         pivot = 0
         for i in range(k):
-            if abs(column[i]) == size:
+            if abs(poly[best, i]) == size:
                 pivot = i
         for j in range(first, len(table)):
-            if waiting[j]:
-                other, factor = poly[j], poly[j, pivot] / column[pivot]
-                for i in range(count):
-                    other[i] -= factor * column[i]
+            factors[j] = poly[j, pivot] / poly[best, pivot] if waiting[j] else 0.0
+        subtract_product(
+            count, len(table) - first, np.intp(1), corner + first * step, corner + best * step,
+            step, np.intp(factors.ctypes.data) + 8 * first, np.intp(0), np.intp(8),
+        )  # fmt: skip
 
 
 @compiled
@@ -85,24 +89,26 @@ def carried_monomials(
     (starts, items), (cell_starts, cells), room, n = members, served, 0, corners.shape[1]
     for p in range(start, stop):
         room = max(room, starts[p + 1] - starts[p] + cell_starts[p + 1] - cell_starts[p])
+    room = (room + 7) // 8 * 8
     x, poly, frame = np.zeros((3, room)), np.zeros((len(table), room)), np.zeros(4)
-    local = np.zeros((room, n), np.int64)
+    local, places = np.zeros((room, n), np.uint64), np.empty(len(nodes), np.uint32)
     for p in range(start, stop):
         own = items[starts[p] : starts[p + 1]]
         count = k = len(own)
         place_patch(nodes, own, x, frame)
+        for i in range(k):
+            places[own[i]] = i
         for cell in cells[cell_starts[p] : cell_starts[p + 1]]:
             for t in range(n):
-                i = 0
-                while own[i] != corners[cell, t]:
-                    i += 1
-                local[count, t] = i
+                local[count, t] = i = places[corners[cell, t]]
                 for axis in range(3):
                     x[axis, count] += x[axis, i] / n
             count += 1
-        fill_monomials(x, count, table, poly)
+        fill_monomials(x, (count + 7) // 8 * 8, table, poly)
         for j in range(len(table)):
-            for i in range(k, count):
+            for probe in range(np.uint64(k), np.uint64(count)):
+                total = 0.0
                 for t in range(n):
-                    poly[j, i] -= poly[j, local[i, t]] / n
+                    total += poly[j, local[probe, t]]
+                poly[j, probe] -= total / n
         _select(poly, k, count, table, kept[p])

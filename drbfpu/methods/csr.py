@@ -18,23 +18,43 @@ def _merge(
     indptr: Indices, indices: Indices, data: Floats,
 ) -> None:  # fmt: skip
     """Sum each row's tasks. With `data` empty, only count: row r's size goes to indptr[r]."""
-    position = np.full(width, -1, np.int64)
-    end = indptr[start] if len(data) else 0
+    seen, found = np.full(width, -1, np.int32), np.empty(width + 1, np.uint32)
+    sums = np.zeros(width if len(data) else 0)
     for row in range(start, stop):
-        first = end
+        count = np.uint64(0)
         for task in row_tasks[row_starts[row] : row_starts[row + 1]]:
-            offset = slots[task] - member_starts[patches[task]]
-            for i in range(member_starts[patches[task]], member_starts[patches[task] + 1]):
-                column = np.uint32(members[i])
-                if position[column] < first:
-                    position[column] = end
-                    end += 1
-                    if len(data):
-                        indices[end - 1] = column
+            low, high = member_starts[patches[task]], member_starts[patches[task] + 1]
+            offset = np.uint64(slots[task] - low)
+            # Without a branch on whether a column is new, which no processor can foresee.
+            for i in range(np.uint64(low), np.uint64(high)):
+                found[count] = column = np.uint32(members[i])
+                count += np.uint64(seen[column] != row)
+                seen[column] = row
                 if len(data):
-                    data[np.uint64(position[column])] += values[np.uint64(offset + i)]
+                    sums[column] += values[offset + i]
         if not len(data):
-            indptr[row] = end - first
+            indptr[row] = count
+            continue
+        for i in range(count):
+            slot, column = np.uint64(indptr[row]) + i, found[i]
+            indices[slot], data[slot], sums[column] = column, sums[column], 0.0
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _sum_sizes(start: int, stop: int, indptr: Indices, data: Floats, out: Floats) -> None:
+    for row in range(start, stop):
+        total = 0.0
+        for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
+            total += abs(data[i])
+        out[row] = total
+
+
+def row_sizes(matrix: csr_array) -> Floats:
+    """The sum of the magnitudes in each row."""
+    out = np.empty(matrix.shape[0])
+    cost = 10.0 * np.diff(matrix.indptr)
+    in_chunks(lambda a, b: _sum_sizes(a, b, matrix.indptr, matrix.data, out), cost)
+    return out
 
 
 def as_csr(data: Floats, indices: Indices, indptr: Indices, width: int) -> csr_array:
@@ -53,6 +73,6 @@ def summed_rows(
     sizes = np.empty(shape[0], np.int64)
     in_chunks(lambda a, b: _merge(a, b, *source, sizes, NO_COLUMNS, values[:0]), cost)
     indptr = starts_of(sizes)
-    indices, data = np.empty(indptr[-1], np.int32), np.zeros(indptr[-1])
+    indices, data = np.empty(indptr[-1], np.int32), np.empty(indptr[-1])
     in_chunks(lambda a, b: _merge(a, b, *source, indptr, indices, data), cost)
     return as_csr(data, indices, indptr, shape[1])

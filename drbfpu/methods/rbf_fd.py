@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drbfpu.arrays import Floats
-from drbfpu.cover.cloud import Cloud, nearest, within
+from drbfpu.cover.cloud import Cloud
 from drbfpu.errors import PatchError, place
 from drbfpu.methods.settings import Settings
 from drbfpu.methods.tasks import Functionals, Tasks
@@ -24,9 +24,9 @@ def plan(cloud: Cloud, rows: Functionals, method: Settings, radii: StencilRadii 
     if radii is None:
         reach, members = cloud.patches(centres, sites, method.neighbours)
         # A stencil far from its own point would extrapolate.
-        strays = np.flatnonzero(nearest(cloud.tree, centres, 1)[0] > 0.8 * reach)
+        strays = np.flatnonzero(cloud.tree.closest(centres)[0] > 0.8 * reach)
     else:
-        members = within(cloud.tree, centres, radii(centres))
+        members = cloud.tree.within(centres, radii(centres))
         strays = np.flatnonzero(members.sizes == 0)
     if len(strays):
         raise PatchError(

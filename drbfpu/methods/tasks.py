@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.cover.cloud import Cloud, within
+from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.cover import Cover
 from drbfpu.cover.density import fitted_cover
 from drbfpu.cover.weights import Shares, partition
@@ -43,7 +43,7 @@ def share_out(
     """The final cover, its patches' nodes, and the partition of unity at the rows' points."""
     home = None
     if cover.members is None:
-        members = within(cloud.tree, cover.centres, cover.radii)
+        members = cloud.tree.within(cover.centres, cover.radii)
     else:
         cover, home = fitted_cover(
             cover, cloud, rows.points, rows.sites, method.neighbours, method.leaf

@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import drbfpu
-from drbfpu.cover.cloud import Cloud, within
+from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.weights import partition
 
 WEIGHTS = ["smooth", "wendland-c2", "uniform", "nearest", "hybrid"]
@@ -13,7 +13,7 @@ WEIGHTS = ["smooth", "wendland-c2", "uniform", "nearest", "hybrid"]
 
 def dense_shares(weights, cover, points, on_boundary=None):
     cloud = Cloud(points, points)
-    members = within(cloud.tree, cover.centres, cover.radii)
+    members = cloud.tree.within(cover.centres, cover.radii)
     shares = partition(weights, cover, members, cloud, points, points, on_boundary=on_boundary)
     table = np.zeros((len(points), len(cover)))
     np.add.at(table, (shares.points, shares.patches), shares.weights)

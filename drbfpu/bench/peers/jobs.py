@@ -77,6 +77,8 @@ def _startup(count: int, settings: PeersSettings) -> list[Run]:
     runs = [Run(OURS, size=count, nodes=count), Run("imports")]
     variables = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
     environment = os.environ | dict.fromkeys(variables, "1")
+    # Pip has compiled the libraries to bytecode, and an editable install must catch up.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as folder:
         problem = Path(folder) / "problem.yaml"
         problem.write_text(_STARTUP_PROBLEM.format(count=count))

@@ -1,6 +1,7 @@
 """Equally spaced nodes along curves that follow one another."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -23,7 +24,9 @@ class Chain:
 
     def evaluate(self, positions: Floats, what: Callable[[Curve, Floats], Floats]) -> Floats:
         """A vector function of curve and parameter, at increasing positions."""
-        owners, first = np.unique(self.owners(positions), return_index=True)
+        owners, first = [0], [0]
+        if len(self.curves) > 1:
+            owners, first = np.unique(self.owners(positions), return_index=True)
         values = [np.zeros((0, self.curves[0].ends.shape[1]))]
         for i, block in zip(owners, np.split(positions, first[1:]), strict=False):
             offsets = block - self.starts[i]
@@ -36,8 +39,11 @@ class Chain:
     def at(self, positions: Floats) -> Floats:
         return self.evaluate(positions, lambda curve, t: curve.at(t))
 
+    @cached_property
     def _turn(self) -> float:
         """The angle through which the chain turns; bends to opposite sides cancel."""
+        if len(self.curves) == 1:
+            return self.curves[0].sweep
         tangents = unit(np.array([curve.velocity(ENDS) for curve in self.curves]))
         tangents = np.pad(tangents, ((0, 0), (0, 0), (0, 3 - tangents.shape[2])))
         bends = np.cross(tangents[:-1, 1], tangents[1:, 0]).sum(axis=0)
@@ -48,7 +54,7 @@ class Chain:
 
         Unless `even`, a constant spacing gives a polar curve equal angles.
         """
-        fewest = int(np.ceil(self._turn() / (np.pi / 4) - 1e-3))
+        fewest = int(np.ceil(self._turn / (np.pi / 4) - 1e-3))
         polar = any(isinstance(curve, PolarCurve) for curve in self.curves)
         if not callable(spacing) and not (even and polar):
             steps = steps_in(self.length / min(spacing, limit))

@@ -17,7 +17,7 @@ class CurveSet:
     def __init__(self, curves: Sequence[Curve]) -> None:
         self._others, self._tree = list(curves), None
         segments = [curve.ends for curve in curves if isinstance(curve, Segment)]
-        if len(segments) > 16:
+        if len(segments) > 2:
             from drbfpu.geometry.surfaces.triangle_tree import TriangleTree
 
             self._tree = TriangleTree(_in_space(np.array(segments))[:, [0, 1, 1]])

@@ -67,7 +67,7 @@ class TriangleTree:
         return _crossings(*self._tree, local, steps, 1e-3, 1 - 1e-3, 1e-3) > 0
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy", _nrt=False)
 def _minus(a: Floats, b: Floats) -> Vector:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
@@ -82,7 +82,7 @@ def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy", _nrt=False)
 def _offset(corners: Floats, point: Floats) -> Vector:
     """From the point to the nearest point of a triangle: on its rim, unless straight below."""
     normal = _cross(_minus(corners[1], corners[0]), _minus(corners[2], corners[0]))
@@ -102,7 +102,7 @@ def _offset(corners: Floats, point: Floats) -> Vector:
     return best
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy", _nrt=False)
 def _box_gap(boxes: Floats, cell: int, point: Floats) -> float:
     total = 0.0
     for k in range(3):

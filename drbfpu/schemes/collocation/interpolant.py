@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drbfpu.arrays import Floats, Indices, as_points
-from drbfpu.cover.cloud import Cloud, nearest, search_tree
+from drbfpu.cover.cloud import Cloud
 from drbfpu.cover.cover import Cover
 from drbfpu.cover.ghosts import bounded_cloud
 from drbfpu.errors import InputError, place
 from drbfpu.formula.operator import parse_operator
 from drbfpu.geometry.leaves import split_into_leaves
+from drbfpu.geometry.neighbours import PointTree
 from drbfpu.geometry.nodes.nodes import Nodes
 from drbfpu.local.terms import coefficient_table
 from drbfpu.methods.discretise import discretise, node_cover
@@ -49,8 +50,8 @@ class Interpolant:
         return node_cover(self._cloud, len(self._nodes), self._method)
 
     @cached_property
-    def _tree(self) -> Any:
-        return search_tree(self._nodes.points)
+    def _tree(self) -> PointTree:
+        return PointTree(self._nodes.points)
 
     def derived(self, points: Floats | None, time: float | None) -> dict[str, Floats]:
         return {}
@@ -65,11 +66,9 @@ class Interpolant:
         Only the nodes are consulted, so that a solution from a file behaves as it did before.
         """
         nodes = self._nodes
-        distance, index = nearest(self._tree, points, 1)
-        node, inverse = np.unique(index[:, 0], return_inverse=True)
-        count = min(3 * nodes.dim + 1, len(nodes))
-        spacing = nearest(self._tree, nodes.points[node], count)[0][inverse]
-        node = index[:, 0]
+        distance, node = self._tree.closest(points)
+        distinct, inverse = np.unique(node, return_inverse=True)
+        spacing = self._tree.nearest(nodes.points[distinct], 3 * nodes.dim + 1)[0][inverse, -1]
         height = np.einsum("ij,ij->i", points - nodes.points[node], nodes.normals[node])
         if len(outside := np.flatnonzero((height > 0.5 * spacing) | (distance > 20 * spacing))):
             raise InputError(

@@ -26,16 +26,22 @@ class Mesh(NamedTuple):
 
 
 @_compiled
-def number_pairs(corners: Indices, starts: Indices, neighbours: Indices) -> Indices:
-    """Where each pair of a cell's corners stands in the lists of neighbours."""
-    pairs = np.empty((len(corners), corners.shape[1], corners.shape[1]), np.int32)
-    for c in range(len(corners)):
-        for i in range(corners.shape[1]):
-            for slot in range(starts[corners[c, i]], starts[corners[c, i] + 1]):
-                for j in range(corners.shape[1]):
-                    if neighbours[slot] == corners[c, j]:
-                        pairs[c, i, j] = slot
-    return pairs
+def number_pairs(
+    corners: Indices, around: tuple[Indices, Indices], starts: Indices, neighbours: Indices
+) -> Indices:
+    """Where each pair of a cell's corners stands in the lists of neighbours.
+
+    `around` groups the corners of all cells, end to end, by their points.
+    """
+    n, slots = corners.shape[1], np.empty(len(starts), np.int32)
+    pairs = np.empty((corners.size, n), np.int32)
+    for point in range(len(starts) - 1):
+        for slot in range(starts[point], starts[point + 1]):
+            slots[neighbours[slot]] = slot
+        for corner in around[1][around[0][point] : around[0][point + 1]]:
+            for j in range(n):
+                pairs[corner, j] = slots[corners[corner // n, j]]
+    return pairs.reshape((len(corners), n, n))
 
 
 @_compiled
@@ -45,17 +51,19 @@ def add_tested(
     """Add the integrals against the hats, and unless `bubbles` is empty against those too."""
     n, own = tests.corners.shape[1], np.zeros(4)
     for point in range(len(tests.cells)):
-        cell, weight = tests.cells[point], tests.weights[point]
+        cell, frame = np.uint32(tests.cells[point]), np.uint32(tests.frames[point])
         for k in range(len(keys)):
-            a, slot, value = keys[k, 0], keys[k, 1], densities[k, point]
+            a, slot, value = np.uint64(keys[k, 0]), keys[k, 1], densities[k, point]
+            value *= tests.scales[point] if slot else tests.weights[point]
             for i in range(n):
-                own[i] = tests.slopes[point, i, slot - 1] if slot else tests.hats[point, i] * weight
-                hats[tests.corners[cell, i], a] += own[i] * value
+                own[i] = tests.slopes[frame, i, slot - 1] if slot else tests.hats[point, i]
+                hats[np.uint32(tests.corners[cell, i]), a] += own[i] * value
             value *= 4.0 if slot else 2.0
             for i in range(n if len(bubbles) else 0):
                 for j in range(i):
                     product = own[i] * tests.hats[point, j] + own[j] * tests.hats[point, i]
-                    bubbles[min(pairs[cell, i, j], pairs[cell, j, i]), a] += product * value
+                    edge = np.uint32(min(pairs[cell, i, j], pairs[cell, j, i]))
+                    bubbles[edge, a] += product * value
 
 
 @njit(inline="always")

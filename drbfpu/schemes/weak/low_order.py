@@ -9,6 +9,7 @@ from scipy.sparse import bsr_array, csr_array
 
 from drbfpu.arrays import Floats, Indices
 from drbfpu.cover.rings import graph_of
+from drbfpu.geometry.groups import group_by
 from drbfpu.local.integrate import Bilinear
 from drbfpu.schemes.weak import hats
 from drbfpu.schemes.weak.space import Samples, Space
@@ -21,7 +22,8 @@ class Edges:
         cells, self.graph = space.simplices, space.approximant.graph
         if len(self.graph.points) != len(cells.points) or cells.sites[1] is not cells.corners:
             self.graph = graph_of(cells.points, cells.corners)
-        pairs = hats.number_pairs(cells.corners, self.graph.starts, self.graph.items)
+        around = tuple(group_by(cells.corners.ravel(), len(cells.points)))
+        pairs = hats.number_pairs(cells.corners, around, self.graph.starts, self.graph.items)
         self.mesh = hats.Mesh(cells.corners, pairs, cells.volumes, cells.slopes, cells.floors)
 
     def __len__(self) -> int:

@@ -35,25 +35,28 @@ class Samples:
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def _fill(
-    start: int, stop: int, nodes: Floats, volumes: Floats, slopes: Floats, pieces: Pieces,
-    rule: Rule, points: Floats, tests: Tests, means: Floats,
+    start: int, stop: int, nodes: Floats, volumes: Floats, pieces: Pieces, rule: Rule,
+    points: Floats, tests: Tests,
 ) -> None:  # fmt: skip
-    count, corners = rule.hats.shape
+    (count, corners), at = rule.hats.shape, np.zeros((3, 4))
     for piece in range(start, stop):
         cell, kind = pieces.parents[piece], pieces.kinds[piece]
-        for q in range(count):
-            i, share = piece * count + q, pieces.shares[kind] * rule.shares[q]
-            tests.cells[i], tests.weights[i], means[i] = cell, share * volumes[cell], share
+        for t in range(corners):
             for a in range(corners - 1):
-                points[i, a] = 0.0
+                at[a, t] = nodes[tests.corners[cell, t], a]
+        for q in range(count):
+            i, share = np.uint64(piece * count + q), pieces.shares[kind] * rule.shares[q]
+            tests.cells[i], tests.weights[i], tests.scales[i] = cell, share * volumes[cell], share
+            x = y = z = 0.0
             for t in range(corners):
                 hat = 0.0 if kind else rule.hats[q, t]
                 for s in range(corners if kind else 0):
                     hat += rule.hats[q, s] * pieces.shapes[kind, s, t]
                 tests.hats[i, t] = hat
-                for a in range(corners - 1):
-                    points[i, a] += hat * nodes[tests.corners[cell, t], a]
-                    tests.slopes[i, t, a] = share * slopes[cell, t, a]
+                x, y, z = x + hat * at[0, t], y + hat * at[1, t], z + hat * at[2, t]
+            points[i, 0], points[i, 1] = x, y
+            if corners == 4:
+                points[i, 2] = z
 
 
 class Space:
@@ -80,16 +83,16 @@ class Space:
         """Points in these pieces of cells."""
         chosen, simplices, dim = rule(self.dim, self.degree + finer), self.simplices, self.dim
         count = len(pieces.parents) * len(chosen.shares)
-        points, means = np.empty((count, dim)), np.empty(count)
+        points, cells = np.empty((count, dim)), np.empty(count, np.int32)
         tests = Tests(
-            simplices.corners, np.empty(count, np.int32), np.empty(count),
-            np.empty((count, dim + 1)), np.empty((count, dim + 1, dim)),
+            simplices.corners, cells, np.empty(count), np.empty((count, dim + 1)), cells,
+            np.empty(count), simplices.slopes,
         )  # fmt: skip
         pieces = pieces._replace(parents=pieces.parents.astype(np.int64, copy=False))
-        given = (simplices.points, simplices.volumes, simplices.slopes, pieces, chosen)
-        cost = np.full(len(pieces.parents), 300.0 * len(chosen.shares))
-        in_chunks(lambda a, b: _fill(a, b, *given, points, tests, means), cost)
-        return self._measured(points, tests, means)
+        given = (simplices.points, simplices.volumes, pieces, chosen)
+        cost = np.full(len(pieces.parents), 100.0 * len(chosen.shares))
+        in_chunks(lambda a, b: _fill(a, b, *given, points, tests), cost)
+        return self._measured(points, tests, tests.scales)
 
     def slivers(self, region: int, finer: int = 0) -> Samples:
         """Points between the straight cells of a region and its true borders."""
@@ -105,7 +108,7 @@ class Space:
         points, *arrays = (
             np.ascontiguousarray(np.concatenate(p)) for p in zip(*parts, strict=True)
         )
-        return self._measured(points, Tests(self.simplices.corners, *arrays), None)
+        return self._measured(points, self._singly(*arrays), None)
 
     def boundary_rule(self, finer: int = 0) -> Rule:
         return rule(self.dim - 1, self.degree + finer + (8 if self.dim == 2 else 2))
@@ -115,16 +118,24 @@ class Space:
         points, normals, areas = self.skin.at(facets, hats)
         cells = self.cells.facets.inner[facets].astype(np.int32)
         hats = np.ascontiguousarray(self.skin.in_cells(facets, cells, hats))
-        slopes = np.zeros((len(points), self.dim + 1, self.dim))
-        tests = Tests(self.simplices.corners, cells, shares * areas, hats, slopes)
+        tests = self._singly(cells, shares * areas, hats)
         return self._measured(np.ascontiguousarray(points), tests, None, normals)
 
     def at_points(self, points: Floats) -> tuple[Samples, Mask]:
         """Points of weight 1, and which of them lie outside."""
         cells, hats, gaps = self.simplices.locate(points)
-        slopes = np.zeros((len(points), self.dim + 1, self.dim))
-        tests = Tests(self.simplices.corners, cells, np.ones(len(points)), hats, slopes)
+        tests = self._singly(cells, np.ones(len(points)), hats)
         return Samples(self.approximant, points, tests), gaps > 0.1 * self.simplices.sizes[cells]
+
+    def _singly(
+        self, cells: Indices, weights: Floats, hats: Floats, slopes: Floats | None = None
+    ) -> Tests:
+        """Tests with a frame for each point."""
+        slopes = np.zeros((*hats.shape, self.dim)) if slopes is None else slopes
+        frames = np.arange(len(cells), dtype=np.int32)
+        return Tests(
+            self.simplices.corners, cells, weights, hats, frames, np.ones(len(cells)), slopes
+        )
 
     def _measured(
         self, points: Floats, tests: Tests, means: Floats | None, normals: Floats | None = None
@@ -132,6 +143,5 @@ class Space:
         if self.axisymmetric:
             circle = 2 * np.pi * points[:, 0]
             tests.weights[:] *= circle
-            tests.slopes[:] *= circle[:, None, None]
-            means = None if means is None else means * circle
+            tests.scales[:] *= circle
         return Samples(self.approximant, points, tests, means, normals)

@@ -1,35 +1,39 @@
-"""Triangular solves and Cholesky factors for small matrices.
+"""Products, triangular solves and Cholesky factors of small matrices.
 
-At the size of a patch, OpenBLAS's dtrsm and dpotrf spend most of their time packing. Here one
-tile of 8 × 8 entries stays in vector registers while the columns before it are subtracted.
-Rows are taken eight at a time, so every array needs seven spare rows after its last.
+At the size of a patch, OpenBLAS spends most of its time packing. Here one tile of eight rows stays
+in vector registers while a product is subtracted from it. So every array needs seven spare rows
+after its last. Addresses and steps are in bytes. Swapped steps transpose; negative ones reverse.
 """
 
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from drbfpu.arrays import Floats
+from drbfpu.compiling import njit
 from drbfpu.local.basis import compiled
 from drbfpu.local.lapack import potrf
 
 LANES = 8
+# Columns of a tile. With narrower vectors than AVX-512's, eight would not fit into the registers.
+_WIDTH = 8 if binding.get_host_cpu_features().get("avx512f") else 4
 _LARGEST_TILED = 400  # beyond this the factor leaves the cache, and LAPACK's blocking wins
 
 
 def _tile(width: int, substitute: bool) -> Any:
-    """Code for X[:, d:d + width] -= X[:, :d] @ T[:d, :width], with d = depth, on eight rows.
+    """Code for C[:, :width] -= A[:, :d] @ T[:d, :width], with d = depth, on eight rows.
 
     With `substitute` the tile is then solved with the triangle T[d:d + width, :width], whose
-    inverse diagonal is at `inverse`. Column p of X is at x + p·dx, and T[p, c] at t + p·dp + c·dc.
+    inverse diagonal is at `inverse`. Column p of A is at a + p·dx, and likewise for C. T[p, c] is
+    at t + p·dp + c·dc.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        x, dx, t, dp, dc, depth, inverse = arguments
+        first, a, dx, t, dp, dc, depth, inverse = arguments
         real, fused = ir.DoubleType(), ("contract",)
         vector = ir.VectorType(real, LANES)
 
@@ -49,10 +53,10 @@ def _tile(width: int, substitute: bool) -> Any:
             product = builder.fmul(column, spread(address), flags=fused)
             builder.store(builder.fsub(builder.load(total), product, flags=fused), total)
 
-        targets = [pointer(shifted(shifted(x, dx, depth), dx, c)) for c in range(width)]
+        targets = [pointer(shifted(first, dx, c)) for c in range(width)]
         totals = [cgutils.alloca_once_value(builder, builder.load(p, align=8)) for p in targets]
         with cgutils.for_range(builder, depth) as loop:
-            column = builder.load(pointer(shifted(x, dx, loop.index)), align=8)
+            column = builder.load(pointer(shifted(a, dx, loop.index)), align=8)
             for c, total in enumerate(totals):
                 subtract(total, column, shifted(shifted(t, dp, loop.index), dc, c))
         for p, target in enumerate(targets):
@@ -66,27 +70,59 @@ def _tile(width: int, substitute: bool) -> Any:
         return context.get_dummy_value()
 
     @intrinsic
-    def tile(context: Any, x: Any, dx: Any, t: Any, dp: Any, dc: Any, d: Any, inverse: Any) -> Any:
-        return types.void(*[types.intp] * 7), generate
+    def tile(
+        context: Any, c: Any, a: Any, dx: Any, t: Any, dp: Any, dc: Any, d: Any, inverse: Any
+    ) -> Any:
+        return types.void(*[types.intp] * 8), generate
 
     return tile
 
 
-_solve_column, _solve_tile, _update_tile = _tile(1, True), _tile(8, True), _tile(8, False)
+def _sweep(substitute: bool) -> Any:
+    """Those tiles over all rows and n columns. A substitution goes deeper with each column."""
+    one, two, three, four, whole = (_tile(n, substitute) for n in (1, 2, 3, 4, _WIDTH))
+
+    def sweep(
+        rows: int, n: int, c: int, a: int, dx: int, t: int, dp: int, dc: int, depth: int,
+        inverse: int,
+    ) -> None:  # fmt: skip
+        j = 0
+        while j < n:
+            # Narrow tiles are slow, so they come first, where a substitution is shallow.
+            width = min((n - j) % _WIDTH, 4) or _WIDTH
+            rest = (dx, t + j * dc, dp, dc, depth + j * substitute, inverse + 8 * j)
+            for row in range(0, 8 * rows, 8 * LANES):
+                if width == _WIDTH:
+                    whole(c + j * dx + row, a + row, *rest)
+                elif width == 1:
+                    one(c + j * dx + row, a + row, *rest)
+                elif width == 2:
+                    two(c + j * dx + row, a + row, *rest)
+                elif width == 3:
+                    three(c + j * dx + row, a + row, *rest)
+                else:
+                    four(c + j * dx + row, a + row, *rest)
+            j += width
+
+    sweep.__qualname__ = "solve_tiles" if substitute else "update_tiles"
+    return njit(f"void({', '.join(['intp'] * 10)})", cache=True, nogil=True)(sweep)
+
+
+_solve_tiles, _update_tiles = _sweep(True), _sweep(False)
+
+
+@compiled
+def subtract_product(
+    rows: int, n: int, depth: int, c: int, a: int, dx: int, t: int, dp: int, dc: int
+) -> None:
+    """C -= A T, where C has n columns and A has `depth`."""
+    _update_tiles(rows, n, c, a, dx, t, dp, dc, depth, 0)
 
 
 @compiled
 def substitute(rows: int, n: int, x: int, dx: int, t: int, dp: int, dc: int, inverse: int) -> None:
-    """X = X T⁻¹ for an upper triangular T of order n, given the inverses of its diagonal.
-
-    Addresses and steps are in bytes. Swapped steps transpose T, and negative ones reverse it.
-    """
-    for j in range(n % 8):
-        for row in range(0, rows, LANES):
-            _solve_column(x + 8 * row, dx, t + j * dc, dp, dc, j, inverse + 8 * j)
-    for j in range(n % 8, n, 8):
-        for row in range(0, rows, LANES):
-            _solve_tile(x + 8 * row, dx, t + j * dc, dp, dc, j, inverse + 8 * j)
+    """X = X T⁻¹ for an upper triangular T of order n, given the inverses of its diagonal."""
+    _solve_tiles(rows, n, x, x, dx, t, dp, dc, 0, inverse)
 
 
 @compiled
@@ -104,8 +140,8 @@ def cholesky(array: Floats, first: int, stop: int, inverse: Floats) -> bool:
             inverse[j] = 1.0 / array[first + j, first + j]
         return True
     for j in range(0, n, 8):
-        rows = corner + 8 * j
-        _update_tile(rows, step, rows, step, 8, j, 0)
+        rows, block = corner + 8 * j, corner + 8 * j + j * step
+        _update_tiles(8, min(8, n - j), block, rows, step, rows, step, 8, j, 0)
         low, high = np.uint64(first + j), np.uint64(first + min(j + 8, n))
         for c in range(low, high):
             if not array[c, c] > 0.0:
@@ -116,8 +152,6 @@ def cholesky(array: Floats, first: int, stop: int, inverse: Floats) -> bool:
             for later in range(c + np.uint64(1), high):
                 for r in range(later, high):
                     array[later, r] -= array[c, r] * array[c, later]
-        for row in range(j + 8, n, LANES):
-            _solve_tile(
-                corner + 8 * row, step, rows, step, 8, j, np.intp(inverse.ctypes.data) + 8 * j
-            )
+        pivots = np.intp(inverse.ctypes.data) + 8 * j
+        _solve_tiles(n - j - 8, 8, block + 64, rows + 64, step, rows, step, 8, j, pivots)
     return True
