@@ -19,7 +19,9 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import binding
 from numba.core.caching import NullCache
+from numba.core.codegen import CPUCodeLibrary
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
@@ -57,8 +59,7 @@ class _Cache(NullCache):
         name = self._file_name(sig, target_context)
         for folder in _folders():
             with suppress(OSError, EOFError, pickle.UnpicklingError):
-                payload = pickle.loads((folder / name).read_bytes())
-                return CompileResult._rebuild(target_context, *payload)
+                return _rebuilt(target_context, *pickle.loads((folder / name).read_bytes()))
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
@@ -83,6 +84,19 @@ class _Cache(NullCache):
         key = (tools, context.codegen().magic_tuple(), _spelt_out(signature), code)
         digest = hashlib.sha256(repr(key).encode()).hexdigest()
         return f"{self.dispatcher.__name__}-{digest[:32]}.nbc"
+
+
+def _rebuilt(context: Any, library: Any, description: Any, *rest: Any) -> Any:
+    """Load machine code. Its bitcode, half of the work, waits until a caller is compiled."""
+    name, kind, (machine_code, bitcode) = library
+    defined = getattr(context.codegen()._engine, "_defined_symbols", None)
+    if defined is None or not hasattr(CPUCodeLibrary, "_get_module_for_linking"):
+        return CompileResult._rebuild(context, library, description, *rest)
+    defined |= {description.llvm_func_name, description.llvm_cpython_wrapper_name}
+    bare = name, kind, (machine_code, binding.parse_assembly("").as_bitcode())
+    result = CompileResult._rebuild(context, bare, description, *rest)
+    result.library._get_module_for_linking = cache(lambda: binding.parse_bitcode(bitcode))
+    return result
 
 
 def _folders() -> Iterator[Path]:

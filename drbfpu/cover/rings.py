@@ -30,7 +30,9 @@ class Graph(NamedTuple):
 def _gather(
     starts: Indices, cells: Indices, corners: Indices, open_: Indices
 ) -> tuple[Indices, Indices]:
-    seen = np.where(open_, -1, len(starts)).astype(np.int32)
+    seen = np.empty(len(open_), np.int32)
+    for i in range(len(open_)):
+        seen[i] = -1 if open_[i] else len(starts)
     ends, found = np.zeros(len(starts), np.int64), np.empty(len(starts) + 1024, np.int32)
     end = 0
     for group in range(len(starts) - 1):
@@ -39,7 +41,9 @@ def _gather(
             if cell == previous:
                 continue
             if end + 4 > len(found):
-                found = np.concatenate((found, found))
+                full, found = found, np.empty(2 * len(found), np.int32)
+                for i in range(end):
+                    found[i] = full[i]
             for t in range(corners.shape[1]):
                 if seen[corners[cell, t]] < group:
                     seen[corners[cell, t]], found[end] = group, corners[cell, t]
@@ -136,7 +140,9 @@ def _grow(
                     remote[n] += (graph.points[ring[n], axis] - centres[p, axis]) ** 2
                 remote[n] /= graph.spacing[ring[n]] ** 2
             for slot in range(done, wanted):
-                best = remote.argmin()
+                best, least = 0, np.inf
+                for n in range(len(ring)):
+                    best, least = (n, remote[n]) if remote[n] < least else (best, least)
                 queue[slot], remote[best] = ring[best], np.inf
         sizes[p] = min(end, wanted)
         for n in range(sizes[p]):

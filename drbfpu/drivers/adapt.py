@@ -28,7 +28,7 @@ _AIM = 0.3  # of the accuracy
 _FINEST = {2: 1e-9, 3: 1e-4}  # spacing, as a share of the domain's size
 _HIGHEST_DEGREE = {2: 8, 3: 6}
 # The order of the error at a corner, and the most that a round may refine there, and elsewhere.
-_CORNER_ORDER, _CORNER_STEP, _STEP = 0.6, {2: 1 / 100, 3: 1 / 4}, {2: 1 / 4, 3: 1 / 2.2}
+_CORNER_ORDER, _CORNER_STEP, _STEP = 0.6, {2: 1 / 400, 3: 1 / 4}, {2: 1 / 4, 3: 1 / 2.2}
 
 
 class Attempt(NamedTuple):

@@ -7,26 +7,33 @@ from drbfpu.compiling import njit
 from drbfpu.geometry.groups import Groups
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, _nrt=False)
+def _partition(x: Floats, order: Indices, low: int, high: int, axis: int, cut: float) -> int:
+    """Move the rows below the cut to the front, without a branch. Returns their end."""
+    front, along = np.uint64(low), np.uint64(axis)
+    for i in range(np.uint64(low), np.uint64(high)):
+        below = x[i, along] < cut
+        order[i], order[front] = order[front], order[i]
+        x[i, 0], x[front, 0] = x[front, 0], x[i, 0]
+        x[i, 1], x[front, 1] = x[front, 1], x[i, 1]
+        if x.shape[1] == 3:
+            x[i, 2], x[front, 2] = x[front, 2], x[i, 2]
+        front += np.uint64(below)
+    return np.intp(front)
+
+
+@njit(cache=True, nogil=True, _nrt=False)
 def _select(x: Floats, order: Indices, low: int, high: int, rank: int, axis: int) -> None:
     """Rearrange rows low to high so that those before `rank` are the least along the axis."""
-    high -= 1
-    while low < high:
-        pivot, i, j = x[rank, axis], low, high
-        while i <= j:
-            while x[i, axis] < pivot:
-                i += 1
-            while x[j, axis] > pivot:
-                j -= 1
-            if i <= j:
-                order[i], order[j] = order[j], order[i]
-                for a in range(x.shape[1]):
-                    x[i, a], x[j, a] = x[j, a], x[i, a]
-                i, j = i + 1, j - 1
-        if j < rank:
-            low = i
-        if rank < i:
-            high = j
+    while low < rank < high:
+        a, b, c = x[low, axis], x[rank, axis], x[high - 1, axis]
+        pivot = max(min(a, b), min(max(a, b), c))
+        front = _partition(x, order, low, high, axis, pivot)
+        if front == low:  # the least value, which a lattice has many times
+            front = _partition(x, order, low, high, axis, np.nextafter(pivot, np.inf))
+            low = max(front, low + 1)
+        else:
+            low, high = (front, high) if front <= rank else (low, front)
 
 
 @njit(cache=True, nogil=True)
@@ -42,7 +49,7 @@ def _bisect(x: Floats, order: Indices, starts: Indices) -> None:
         axis = 0
         for a in range(dim):
             least = most = x[low, a]
-            for i in range(low, high):
+            for i in range(np.uint64(low), np.uint64(high)):
                 least, most = min(least, x[i, a]), max(most, x[i, a])
             extent[a] = most - least
             if extent[a] > extent[axis]:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from drbfpu.arrays import Floats, Indices, Mask
-from drbfpu.local.basis import compiled
+from drbfpu.local.basis import borrowing, compiled
 from drbfpu.local.factors import FAILED, Factors, Patches, Visits, basis_at, factored, workspace
 from drbfpu.local.patch import FORWARD, UPPER
 
 
-@compiled
+@borrowing
 def _expansion(factors: Factors, kept: Mask, u: Floats, out: Floats) -> None:
     """The coefficients of kernels and monomials for the values u, which are overwritten."""
     k, q, poly, phi, inverse = factors.k, factors.q, factors.poly, factors.phi, factors.diagonals
@@ -54,7 +54,9 @@ def interpolate_patches(
 ) -> None:  # fmt: skip
     """out[f, s, visit] = derivative `slots[s]` of the interpolant of `values[:, f]`."""
     ld, scratch = workspace(patches, start, stop)
-    fields, second = values.shape[1], slots.max() > 3
+    fields, second = values.shape[1], False
+    for slot in slots:
+        second |= slot > 3
     basis, u = np.zeros((10, ld + len(patches.table))), np.zeros(ld)
     expansions = np.zeros((fields, basis.shape[1]))
     for p in range(start, stop):
@@ -77,7 +79,7 @@ def interpolate_patches(
             basis_at(patches, p, factors, visits, visit, second, basis)
             for f in range(fields):
                 for s in range(len(slots)):
-                    total, slot = 0.0, np.uint64(slots[s])
+                    total, row = 0.0, np.uint64(slots[s])
                     for i in range(width + len(patches.table)):
-                        total += basis[slot, i] * expansions[f, i]
+                        total += basis[row, i] * expansions[f, i]
                     out[f, s, visit] = total

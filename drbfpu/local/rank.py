@@ -65,7 +65,8 @@ def place_patch(nodes: Floats, members: Indices, x: Floats, frame: Floats) -> No
     for axis in range(nodes.shape[1]):
         for i in range(k):
             x[axis, i] = nodes[members[i], axis]
-        frame[axis] = x[axis, :k].sum() / k
+            frame[axis] += x[axis, i]
+        frame[axis] /= k
         for i in range(k):
             x[axis, i] -= frame[axis]
     for i in range(k):
