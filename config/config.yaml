@@ -1,5 +1,5 @@
-# Every experiment, at sizes small enough for a first look. Blocks that reach 10,462 nodes are
-# those of paper.yaml, so their claims get its verdicts. The others are "not run at this size".
+# Every experiment, at sizes small enough for a first look. Some blocks are those of paper.yaml,
+# so their claims get its verdicts. The others are "not run at this size".
 run: default
 experiments:
   [fronts, comparison, neumann, fig1, fig2, fig3, fig4, fig5, fig6, table1, fig7, fig8, fig9, fig10,
@@ -56,8 +56,7 @@ definitions:
     - {domain: [square, star], kernel: phs8, degree: 4, count: 1400, overlap: [0.8, 0.9, 1.0, 1.2, 1.4]}
     - {domain: ball, kernel: phs7, degree: 4, count: 1300, overlap: [0.9, 1.0, 1.2]}
   fig4:
-    - {domain: star, degree: [3, 4, 5, 6], count: [700, 1400, 2705, 5300, 10462, 21000],
-       seed: [0, 1, 2, 3, 4, 5]}
+    - {domain: star, degree: [3, 4, 5, 6], count: [700, 1400, 2705, 5300, 10462]}
     - {domain: [ball, bumpy-ball]}
   fig5:
     - {domain: star, degree: [3, 4, 5, 6], measure: stability}
@@ -71,7 +70,7 @@ definitions:
        count: [7241, 17174, 38765], measure: []}
   fig7:
     - {domain: star, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0, 1.2],
-       count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3, 4, 5]}
+       count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]}
     - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0]}
   fig8:
     - {domain: star, method: [d-rbf-pu, rbf-fd], measure: stability}

@@ -6,12 +6,12 @@ experiments:
   [fronts, comparison, neumann, fig1, fig2, fig3, fig4, fig5, fig6, table1, fig7, fig8, fig9, fig10,
    fig11, fig12, standard_pu, weights_stability, small_patches, wider_patches, other_stencils,
    other_domains, consistency, smoothness, error_bound]
-timing: {threads: 1, repeats: 3, least_repeats: 2, budget_seconds: 8}
+timing: {threads: 1, repeats: 5, least_repeats: 3, budget_seconds: 8}
 
 # What a block does not say. Nor need it say: d-rbf-pu, Poisson's equation, a mixed boundary.
 defaults:
   all: {recipe: paper, node_kind: paper, weights: smooth, degree: [3, 5]}
-  plane: {kernel: phs6, count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3]}
+  plane: {kernel: phs6, count: [700, 1400, 2705, 5300, 10462, 21000], seed: [0, 1, 2, 3, 4, 5]}
   solid: {kernel: phs5, count: [1300, 2400, 4200, 7241], seed: 0}
 
 definitions:
@@ -66,19 +66,19 @@ definitions:
        overlap: [0.8, 0.9, 1.0, 1.2, 1.4]}
     - {domain: ball, kernel: phs7, degree: 4, count: 4200, seed: [0, 1], overlap: [0.9, 1.0, 1.2]}
   fig4:
-    - {domain: star, degree: [3, 4, 5, 6], count: [700, 1400, 2705, 5300, 10462, 21000],
-       seed: [0, 1, 2, 3, 4, 5]}
+    - {domain: star, degree: [3, 4, 5, 6], count: [700, 1400, 2705, 5300, 10462, 21000, 41000, 82000]}
     - {domain: [ball, bumpy-ball], count: [2400, 4200, 7241, 17174, 38765]}
-    - {domain: ball, count: [2400, 4200, 7241, 17174], seed: 1}
+    - {domain: ball, count: [2400, 4200, 7241, 17174], seed: [1, 2]}
   fig5:
     - {domain: star, degree: [3, 4, 5, 6], measure: stability}
     - {domain: [ball, bumpy-ball], measure: stability}
+    - {domain: ball, seed: [1, 2], measure: stability}
     - {domain: ball, count: 17174, degree: 3, measure: stability}
   fig6:
     - {domain: square, weights: [uniform, nearest, hybrid], degree: [3, 4, 5]}
     - {domain: ball, weights: [nearest, hybrid], count: [2400, 4200, 7241, 17174], seed: [0, 1]}
     - {domain: ball, weights: hybrid, count: 38765}
-    - {domain: ball, weights: uniform, count: [2400, 4200, 7241]}
+    - {domain: ball, weights: uniform, count: [2400, 4200, 7241], seed: [0, 1]}
   table1: # The paper counts every boundary row in full, as a Neumann row is.
     - {domain: star, boundary: neumann, weights: [smooth, nearest, hybrid], degree: 3,
        count: [2705, 10462, 163554], seed: 0, measure: []}
@@ -86,14 +86,16 @@ definitions:
        count: [7241, 17174, 38765], measure: []}
   fig7:
     - {domain: star, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0, 1.2],
-       seed: [0, 1, 2, 3, 4, 5]}
-    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0]}
+       count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]}
+    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], seed: [0, 1]}
     - {domain: ball, method: [d-rbf-pu, rbf-fd], count: 17174, degree: 3}
-    - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400]}
+    - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400], seed: [0, 1]}
   fig8:
     - {domain: star, method: [d-rbf-pu, rbf-fd], measure: stability}
-    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], measure: stability}
-    - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400], measure: stability}
+    - {domain: ball, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.8, 1.0], seed: [0, 1],
+       measure: stability}
+    - {domain: ball, method: rbf-fd, stencil_radius: 1.2, count: [1300, 2400], seed: [0, 1],
+       measure: stability}
   fig9:
     - {domain: bumpy-ball, boundary: dirichlet, method: [d-rbf-pu, rbf-fd], weights: [smooth, hybrid],
        degree: 4}
@@ -102,7 +104,8 @@ definitions:
     - {domain: ball, boundary: [dirichlet, mixed], degree: 5, count: [1300, 2400], measure: spectrum}
   fig11:
     - {domain: disk, equation: heat, tolerance: 1.0e-12, boundary: dirichlet, solver: ilu,
-       method: [d-rbf-pu, rbf-fd], weights: hybrid, seed: [0, 1]}
+       method: [d-rbf-pu, rbf-fd], weights: hybrid, count: [700, 1400, 2705, 5300, 10462],
+       seed: [0, 1, 2]}
     - {domain: ball, equation: heat, tolerance: 1.0e-12, boundary: dirichlet,
        method: [d-rbf-pu, rbf-fd], weights: hybrid}
     - {domain: ball, equation: heat, tolerance: 1.0e-12, boundary: dirichlet,
@@ -135,16 +138,20 @@ definitions:
   standard_pu:
     - {domain: [star, ball], method: [d-rbf-pu, rbf-pu], boundary: [dirichlet, mixed], degree: 3,
        measure: [error, stability]}
+    - {domain: ball, method: [d-rbf-pu, rbf-pu], boundary: [dirichlet, mixed], degree: 3, seed: 1,
+       measure: [error, stability]}
   weights_stability:
     - {domain: [star, ball], weights: [smooth, uniform, nearest, hybrid], degree: 3, measure: stability}
+    - {domain: ball, weights: [smooth, uniform, nearest, hybrid], degree: 3, seed: 1, measure: stability}
   small_patches:
     - {domain: disk, kernel: phs8, degree: 6, overlap: [0.75, 0.8, 0.9, 1.0], count: [2705, 10462],
-       measure: []}
+       seed: [0, 1, 2, 3], measure: []}
   wider_patches:
     - {domain: square, weights: [uniform, nearest], overlap: [1.0, 1.4]}
   other_stencils:
     - {domain: star, method: [d-rbf-pu, rbf-fd], stencil_radius: [0.6, 1.0, 1.5], degree: 3}
-    - {domain: star, method: rbf-fd, variant: union-stencils, degree: 3, seed: [0, 1]}
+    - {domain: star, method: rbf-fd, variant: union-stencils, degree: 3,
+       count: [700, 1400, 2705, 5300, 10462], seed: [0, 1]}
     - {domain: star, variant: patch-per-node, weights: nearest, degree: 3, seed: 0}
     - {domain: star, method: rbf-fd, variant: [null, union-stencils], degree: 3, count: 10462, seed: 0,
        measure: timing}
@@ -158,15 +165,16 @@ definitions:
        count: [4200, 7241, 17174, 38765], measure: []}
   smoothness:
     - {domain: disk, equation: [poisson-r3, poisson-r5], degree: 5,
-       seed: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9], measure: []}
+       count: [700, 1400, 2705, 5300, 10462], seed: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9], measure: []}
   error_bound:
     - {domain: [star, ball], boundary: [dirichlet, mixed], degree: 3}
     - {domain: ball, boundary: [dirichlet, mixed], degree: 3, count: 17174}
+    - {domain: ball, boundary: [dirichlet, mixed], degree: 3, seed: 1}
 
 cuts:
   fig3: In 3D 4,200 nodes, for time. Below C_c = 0.87 its patches leave gaps.
-  fig7: For time, 3D has one node set a size, the widest stencils up to 2,400 nodes, and one curve beyond 7,241.
-  fig8: For time, 3D has one node set a size, and the widest stencils up to 2,400 nodes.
+  fig7: For time, 3D has two node sets a size, the widest stencils up to 2,400 nodes, and one curve beyond 7,241.
+  fig8: For time, 3D has two node sets a size, and the widest stencils up to 2,400 nodes.
   fig10: Up to 2,400 nodes, since all eigenvalues are computed.
   neumann: Poisson's equation up to 2,400 nodes in 3D, and overtested up to 1,300, for time.
   consistency: >-

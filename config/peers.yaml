@@ -3,8 +3,8 @@ run: peers
 
 shared:
   # Every competitor has the same seconds for its search.
-  plane: &plane {seconds: 4}
-  solid: &solid {seconds: 6}
+  plane: &plane {seconds: 6}
+  solid: &solid {seconds: 10}
   part: &part {seconds: 20}
   request: &request {seconds: 6}
   ours: &ours {start: 1400, solvers: [auto, direct, multigrid]}
@@ -65,13 +65,13 @@ peers:
       2d: *patches_2d
       3d:
         <<: [*solid, *ours]
-        settings: [{degree: 4, tolerance: 1e-7}, {degree: 6, neighbours: 210, leaf: 40, tolerance: 1e-7}]
+        settings: [{degree: [4, 6], tolerance: 1e-7}]
       stl:
         <<: *part
         solvers: [auto]
         settings:
-          - {count: [2000, 3000, 4500, 10000], degree: 2, tolerance: 1e-5}
-          - {accuracy: [5e-2, 3e-2, 2e-2, 1e-2], degree: 2, tolerance: 1e-5}
+          - {count: [2000, 3000, 4500, 6000, 10000], degree: 2, tolerance: 1e-5}
+          - {accuracy: [5e-2, 3e-2, 2e-2], degree: 2, tolerance: 1e-5}
       adaptive:
         <<: *request
         solvers: [auto]

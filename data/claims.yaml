@@ -132,7 +132,7 @@
   paper: order degree − 1, in most cases
   needs: most
   check: {experiment: fig4, statistic: order, quantity: error, of: {dim: 2}, per: [domain, degree],
-          groups: 4, reach: {2: 21000}, relative_to: degree, at_least: -1.25}
+          groups: 4, reach: {2: 82000}, relative_to: degree, at_least: -1.25}
   caveat: >-
     With one row for each Neumann node, errors scatter widely between node sets. The paper shows
     one set a size. We fit through its own construction and five more like it.
@@ -334,7 +334,7 @@
   needs: almost all
   check: {experiment: fig7, statistic: ratio, quantity: error, of: {method: rbf-fd, dim: 2},
           over: {method: d-rbf-pu}, per: [degree, stencil_radius], groups: 6, at_least: 1}
-  caveat: The paper's three stencil radii are used, enlarged near the boundary as it says, on six node sets a size.
+  caveat: The paper's three stencil radii are used, enlarged near the boundary as it says, on twelve node sets a size.
 
 - id: fd-mixed-3d
   topic: Against RBF-FD

@@ -5,46 +5,45 @@ import numpy as np
 from drbfpu.arrays import Floats, Indices
 from drbfpu.compiling import njit
 from drbfpu.geometry.groups import Groups
-
-
-@njit(cache=True, nogil=True, _nrt=False)
-def _partition(x: Floats, order: Indices, low: int, high: int, axis: int, cut: float) -> int:
-    """Move the rows below the cut to the front, without a branch. Returns their end."""
-    front, along = np.uint64(low), np.uint64(axis)
-    for i in range(np.uint64(low), np.uint64(high)):
-        below = x[i, along] < cut
-        order[i], order[front] = order[front], order[i]
-        x[i, 0], x[front, 0] = x[front, 0], x[i, 0]
-        x[i, 1], x[front, 1] = x[front, 1], x[i, 1]
-        if x.shape[1] == 3:
-            x[i, 2], x[front, 2] = x[front, 2], x[i, 2]
-        front += np.uint64(below)
-    return np.intp(front)
-
-
-@njit(cache=True, nogil=True, _nrt=False)
-def _select(x: Floats, order: Indices, low: int, high: int, rank: int, axis: int) -> None:
-    """Rearrange rows low to high so that those before `rank` are the least along the axis."""
-    while low < rank < high:
-        a, b, c = x[low, axis], x[rank, axis], x[high - 1, axis]
-        pivot = max(min(a, b), min(max(a, b), c))
-        front = _partition(x, order, low, high, axis, pivot)
-        if front == low:  # the least value, which a lattice has many times
-            front = _partition(x, order, low, high, axis, np.nextafter(pivot, np.inf))
-            low = max(front, low + 1)
-        else:
-            low, high = (front, high) if front <= rank else (low, front)
+from drbfpu.runtime import in_chunks
 
 
 @njit(cache=True, nogil=True)
-def _bisect(x: Floats, order: Indices, starts: Indices) -> None:
-    """A k-d split whose cuts fall between whole rows of leaves, so that leaves are near cubes."""
+def _select(x: Floats, order: Indices, low: int, high: int, rank: int, axis: int) -> None:
+    """Rearrange rows low to high so that those before `rank` are the least along the axis."""
+    high -= 1
+    while low < high:
+        pivot, i, j = x[rank, axis], low, high
+        while i <= j:
+            while x[i, axis] < pivot:
+                i += 1
+            while x[j, axis] > pivot:
+                j -= 1
+            if i <= j:
+                order[i], order[j] = order[j], order[i]
+                for a in range(x.shape[1]):
+                    x[i, a], x[j, a] = x[j, a], x[i, a]
+                i, j = i + 1, j - 1
+        if j < rank:
+            low = i
+        if rank < i:
+            high = j
+
+
+@njit(cache=True, nogil=True)
+def _bisect(x: Floats, order: Indices, starts: Indices, longest: int) -> Indices:
+    """A k-d split whose cuts fall between whole rows of leaves, so that leaves are near cubes.
+
+    It stops at runs of at most `longest` leaves, and returns where those begin.
+    """
+    firsts, runs = np.empty(len(starts), np.int64), 0
     dim, extent = x.shape[1], np.empty(x.shape[1])
     pending = [(0, len(starts) - 1)]
     while pending:
         first, last = pending.pop()
         leaves, low, high = last - first, starts[first], starts[last]
-        if leaves < 2:
+        if leaves <= longest:
+            firsts[runs], runs = first, runs + 1
             continue
         axis = 0
         for a in range(dim):
@@ -62,6 +61,7 @@ def _bisect(x: Floats, order: Indices, starts: Indices) -> None:
         _select(x, order, low, high, starts[middle], axis)
         pending.append((middle, last))
         pending.append((first, middle))
+    return firsts[:runs]
 
 
 def split_into_leaves(points: Floats, size: float) -> Groups:
@@ -69,7 +69,14 @@ def split_into_leaves(points: Floats, size: float) -> Groups:
     count = max(1, round(len(points) / size))
     starts = np.arange(count + 1, dtype=np.int64) * len(points) // count
     order = np.arange(len(points), dtype=np.int32)
-    _bisect(points.copy(), order, starts)
+    x = points.copy()
+    runs = np.append(_bisect(x, order, starts, max(count // 3, 1)), count)
+
+    def finish(start: int, stop: int) -> None:
+        for run in range(start, stop):
+            _bisect(x, order, starts[runs[run] : runs[run + 1] + 1], 1)
+
+    in_chunks(finish, 2000.0 * np.diff(starts[runs]))
     return Groups(starts, order)
 
 

@@ -1,13 +1,16 @@
 """A k-d tree for the searches that patches need by the thousand.
 
-SciPy's tree sorts what it finds, and returns balls as Python lists. A patch needs neither.
+SciPy's tree sorts what it finds, and returns balls as Python lists. A patch needs neither. But
+where the last place is tied, as on lattices, SciPy decides: stored solutions rest on its choice.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from drbfpu.arrays import Floats, Indices
+from drbfpu.arrays import Floats, Indices, Mask
 from drbfpu.compiling import njit
 from drbfpu.geometry.groups import Groups, starts_of
 from drbfpu.runtime import in_chunks
@@ -75,8 +78,11 @@ def _build(x: Floats, order: Indices) -> tuple[Indices, Floats]:
 
 
 @_borrowing
-def _select(squares: Floats, found: Indices, held: int, count: int) -> None:
-    """Move the `count` least of the first `held` to the front, the greatest of them last."""
+def _select(squares: Floats, found: Indices, held: int, count: int) -> float:
+    """Move the `count` least of the first `held` to the front, the greatest of them last.
+
+    Returns the least of the others.
+    """
     one = np.uint64(1)
     low, high, rank = np.uint64(0), np.uint64(held - 1), np.uint64(count - 1)
     while low < high:
@@ -90,18 +96,23 @@ def _select(squares: Floats, found: Indices, held: int, count: int) -> None:
         squares[high], found[high] = squares[front], found[front]
         squares[front], found[front] = pivot, owner
         if front == rank:
-            return
+            break
         low, high = (front + one, high) if front < rank else (low, front - one)
+    beaten = np.inf
+    for i in range(rank + one, np.uint64(held)):
+        beaten = min(beaten, squares[i])
+    return beaten
 
 
 @_borrowing
 def _search(
     boxes: Boxes, a: float, b: float, c: float, count: int, bound: float, stack: Floats,
     squares: Floats, found: Indices,
-) -> int:  # fmt: skip
-    """Find the `count` nearest points, of those whose squared distance is below the bound."""
+) -> tuple[int, bool]:  # fmt: skip
+    """Find the `count` nearest points within a squared distance. Says how many, and if a tie."""
     x, order, cells, cuts = boxes.x, boxes.order, boxes.cells, boxes.cuts
     held, top, enough = np.uint64(0), 0, np.uint64(count + count // 2)
+    beaten = np.inf
     cell, u, v, w = np.uint64(0), 0.0, 0.0, 0.0  # with its distances along the axes
     while True:
         while cells[cell, 2]:
@@ -115,37 +126,39 @@ def _search(
         for i in range(np.uint64(cells[cell, 0]), np.uint64(cells[cell, 1])):
             square = (x[0, i] - a) ** 2 + (x[1, i] - b) ** 2 + (x[2, i] - c) ** 2
             squares[held], found[held] = square, order[i]
-            kept = square < bound
+            kept = square <= bound
             if count == 1:
                 squares[0], found[0] = (square, order[i]) if kept else (squares[0], found[0])
+                beaten = min(beaten, max(bound, square))
                 held, bound = np.uint64(held or kept), min(bound, square)
             else:
                 held += np.uint64(kept)
         if count > 1 and held >= enough:
-            _select(squares, found, np.intp(held), count)
+            beaten = min(beaten, _select(squares, found, np.intp(held), count))
             held, bound = np.uint64(count), squares[count - 1]
         top -= 1
-        while top >= 0 and stack[top, 1] + stack[top, 2] + stack[top, 3] >= bound:
+        while top >= 0 and stack[top, 1] + stack[top, 2] + stack[top, 3] > bound:
             top -= 1
         if top < 0:
             break
         cell, u, v, w = np.uint64(stack[top, 0]), stack[top, 1], stack[top, 2], stack[top, 3]
-    if held >= count:
-        _select(squares, found, np.intp(held), count)
-    return min(np.intp(held), count)
+    if held < count:
+        return int(np.intp(held)), False
+    beaten = min(beaten, _select(squares, found, np.intp(held), count))
+    return count, beaten == squares[count - 1] < np.inf
 
 
 @_compiled
 def _find(
     start: int, stop: int, boxes: Boxes, points: Floats, bounds: Floats, count: int,
-    starts: Indices, items: Indices, distances: Floats, sizes: Indices,
+    starts: Indices, items: Indices, distances: Floats, sizes: Indices, tied: Mask,
 ) -> None:  # fmt: skip
     """Count what each search finds, and keep it in those of `items` and `distances` with room."""
     stack, room = np.empty((_DEEPEST + 1, 4)), len(boxes.order) + 1
     squares, found = np.empty(room), np.empty(room, np.int32)
     for p in range(start, stop):
         c = points[p, 2] if points.shape[1] == 3 else 0.0
-        held = _search(
+        held, tied[p] = _search(
             boxes, points[p, 0], points[p, 1], c, count, bounds[p], stack, squares, found
         )
         sizes[p] = held
@@ -169,8 +182,20 @@ class PointTree:
         """A row of distances and one of indices for each point. The furthest is last."""
         count = min(count, len(self))
         starts = np.arange(len(points) + 1) * count
-        distances, items, _ = self._found(points, np.full(len(points), np.inf), count, starts)
-        return distances.reshape(-1, count), items.reshape(-1, count)
+        distances, items, _, tied = self._found(points, np.full(len(points), np.inf), count, starts)
+        distances, items = distances.reshape(-1, count), items.reshape(-1, count)
+        rows = np.flatnonzero(tied)
+
+        def settle(start: int, stop: int) -> None:
+            own = rows[start:stop]
+            distances[own], items[own] = self._umpire.query(points[own], range(1, count + 1))
+
+        in_chunks(settle, np.full(len(rows), 1500.0 * (count + 3)))
+        return distances, items
+
+    @cached_property
+    def _umpire(self) -> KDTree:
+        return KDTree(self.points, leafsize=24, balanced_tree=False, compact_nodes=False)
 
     def closest(self, points: Floats) -> tuple[Floats, Indices]:
         """One distance and one index for each point."""
@@ -180,14 +205,14 @@ class PointTree:
     def ranked(self, points: Floats, count: int) -> tuple[Floats, Indices]:
         """As `nearest`, from the nearest to the furthest."""
         distances, items = self.nearest(points, count)
-        order = np.lexsort((items, distances))
+        order = distances.argsort(kind="stable")
         return np.take_along_axis(distances, order, 1), np.take_along_axis(items, order, 1)
 
     def within(self, centres: Floats, radii: Floats) -> Groups:
         """The points in each ball, rim included, in their order."""
         # Far from the origin, the rounding of the coordinates outweighs that of the distance.
         reach = RIM * radii + 2 * np.spacing(np.abs(centres).max(axis=1))
-        bounds, all_ = np.nextafter(reach**2, np.inf), len(self) + 1
+        bounds, all_ = reach**2, len(self) + 1
         sizes = self._found(centres, bounds, all_, np.zeros(1, np.int64))[2]
         found = Groups(starts_of(sizes), self._found(centres, bounds, all_, starts_of(sizes))[1])
         keys = np.sort(found.owners << 32 | found.items)
@@ -195,11 +220,10 @@ class PointTree:
 
     def _found(
         self, points: Floats, bounds: Floats, count: int, starts: Indices
-    ) -> tuple[Floats, Indices, Indices]:
-        # What no search fills, since a distance overflowed, is infinitely far.
+    ) -> tuple[Floats, Indices, Indices, Mask]:
         distances, items = np.full(starts[-1], np.inf), np.zeros(starts[-1], np.int32)
-        sizes = np.empty(len(points), np.int64)
+        sizes, tied = np.empty(len(points), np.int64), np.empty(len(points), bool)
         given = (self._boxes, np.array(points, float, order="C"), bounds, count, starts)
         cost = np.full(len(points), 500.0 * (min(count, 200) + 3))
-        in_chunks(lambda a, b: _find(a, b, *given, items, distances, sizes), cost)
-        return distances, items, sizes
+        in_chunks(lambda a, b: _find(a, b, *given, items, distances, sizes, tied), cost)
+        return distances, items, sizes, tied

@@ -17,7 +17,7 @@ _ROUNDING = 1e-10
 @borrowing
 def _largest(poly: Floats, j: int, start: int, stop: int) -> float:
     """Compared as integers, whose order is the same, the magnitudes go through vector lanes."""
-    size = 0
+    size = np.int64(0)
     for i in range(np.uint64(start), np.uint64(stop)):
         size = max(size, np.float64(abs(poly[np.uint64(j), i])).view(np.int64))
     return np.int64(size).view(np.float64)

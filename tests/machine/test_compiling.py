@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import subprocess
 import sys
 import tempfile
 
@@ -83,3 +84,21 @@ def test_without_a_writable_folder_a_private_one_serves_or_none(toy, tmp_path):
     assert [toy.run(), toy.run()] == [(20, False), (20, True)]
     (tmp_path / f"drbfpu-{os.getuid()}").chmod(0o777)
     assert toy.run() == (20, False)
+
+
+def test_a_caller_of_loaded_code_stands_alone_in_the_next_process(toy, tmp_path):
+    """And loading needs none of the compiler's many modules."""
+    script = (
+        "import sys; from toy.outer import h; from toy.data import Pair\n"
+        "print(h(Pair(1, 5)), 'numba.np.linalg' in sys.modules)"
+    )
+
+    def run():
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True
+        )
+        return done.stdout.split()
+
+    toy.run()
+    toy.edit("data", "10", "11")
+    assert [run(), run()] == [[b"22", b"True"], [b"22", b"False"]]

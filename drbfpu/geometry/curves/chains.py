@@ -24,11 +24,11 @@ class Chain:
 
     def evaluate(self, positions: Floats, what: Callable[[Curve, Floats], Floats]) -> Floats:
         """A vector function of curve and parameter, at increasing positions."""
-        owners, first = [0], [0]
+        owners = first = np.zeros(1, np.intp)
         if len(self.curves) > 1:
             owners, first = np.unique(self.owners(positions), return_index=True)
         values = [np.zeros((0, self.curves[0].ends.shape[1]))]
-        for i, block in zip(owners, np.split(positions, first[1:]), strict=False):
+        for i, block in zip(owners.tolist(), np.split(positions, first[1:]), strict=False):
             offsets = block - self.starts[i]
             # Just short of a joint, the next curve is continued backward.
             offsets[(offsets < 0) & (offsets > -1e-13 * self.length)] = 0

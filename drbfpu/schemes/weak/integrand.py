@@ -23,6 +23,7 @@ from drbfpu.schemes.interface import State, UndefinedError
 from drbfpu.schemes.weak.space import Samples
 
 SLOTS = ("", "x", "y", "z", "xx", "xy", "xz", "yy", "yz", "zz")
+_POINTS_AT_ONCE = 32_768  # so that a function's intermediate arrays stay in the cache
 
 
 def positions(points: Floats, normals: Floats | None, time: float | None) -> dict[str, Any]:
@@ -72,7 +73,13 @@ def data_at(
         data, name = law.opaque[key]
         if not is_array(data):
             when = (time or 0.0) if law.problem.time else None
-            arrays[key] = evaluate(data, points, name=name, normals=normals, time=when)
+            arrays[key] = np.empty(len(points))
+            for start in range(0, len(points), _POINTS_AT_ONCE):
+                span = slice(start, start + _POINTS_AT_ONCE)
+                outward = None if normals is None else normals[span]
+                arrays[key][span] = evaluate(
+                    data, points[span], name=name, normals=outward, time=when
+                )
     return arrays
 
 

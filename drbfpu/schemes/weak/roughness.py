@@ -18,7 +18,7 @@ from drbfpu.schemes.weak.integrand import data_at, varies_in_time
 _TOLERANCE = {1: 1e-6, 2: 3e-4, 3: 3e-3}
 _FINEST = {1: 2.0**-18, 2: 2.0**-7, 3: 2.0**-4}
 _STEEP = 3.0  # widths of a feature that a piece may span
-_AT_ONCE = 20_000
+_AT_ONCE = 4000
 
 # From parents, and the barycentric coordinates of points in each, to those points and normals.
 Placing = Callable[[Indices, Floats], tuple[Floats, Floats | None]]
