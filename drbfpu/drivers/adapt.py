@@ -128,6 +128,8 @@ def _plan(
     factors = np.clip(nearby ** (-1 / ((degree or scheme.settings.degree) + 0.5)), _STEP[dim], 1.6)
     corners = _corners(scheme) & (excess > 1) & (excess > 0.3 * nearby)
     corners &= excess > 3 * _far(graph, excess)
+    # One-sided patches make any corner somewhat worse than the rest, and a singular one far worse.
+    corners &= excess[corners].max(initial=0) > 30 * np.median(excess)
     tips = present[corners] * np.maximum(excess[corners] ** (-1 / _CORNER_ORDER), _CORNER_STEP[dim])
     wanted = np.minimum(present * factors, min(1.2 * present.max(), size / 8))
     wanted = np.minimum(
