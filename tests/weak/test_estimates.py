@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 import drbfpu
 from drbfpu import Box, Dirichlet, Flux, InputWarning, Method, NumericalError, Problem
@@ -120,6 +121,14 @@ def test_an_accuracy_is_met(kind, accuracy):
     rounds = solution.statistics["refinements"]
     assert len(rounds) > 1 and rounds[-1]["nodes"] == len(solution.nodes) < 15_000
     assert solution.estimate <= accuracy and true_error(solution, domain, truth) <= accuracy
+
+
+def test_unresolved_waves_make_no_corner_look_singular():
+    wave = Dirichlet("sin(36*x + 48*y)")
+    data = {"operator": "-laplacian(u) - 3600*u", "source": 0, "boundary": wave}
+    points = Problem(Box((0, 0), (1, 1)), accuracy=0.2, **data).solve().nodes.points
+    gaps = KDTree(points).query(points, [2])[0]
+    assert gaps.min() > 0.3 * np.median(gaps)
 
 
 def test_an_accuracy_beyond_ones_own_cloud_is_refused_with_what_was_reached():
