@@ -113,10 +113,8 @@ definitions:
     - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, weights: [hybrid, smooth]}
     - {domain: ball, equation: heat, tolerance: 1.0e-12, weights: [hybrid, smooth],
        node_kind: paper-sparse-rim}
-    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, method: rbf-fd, degree: 3}
-    - {domain: disk, equation: heat, tolerance: 1.0e-12, method: rbf-fd, degree: 3, time_order: 1}
-    - {domain: ball, equation: heat, tolerance: 1.0e-12, method: rbf-fd, degree: 3, time_order: 1,
-       count: [700, 1300, 2400, 4200]}
+    - {domain: [disk, ball], equation: heat, tolerance: 1.0e-12, method: rbf-fd, degree: 3,
+       time_order: [4, 1]}
     - {domain: bumpy-ball, equation: heat, tolerance: 1.0e-12, method: [d-rbf-pu, rbf-fd],
        weights: hybrid, degree: 4, node_kind: halton, count: [700, 1300, 2400], seed: [0, 1]}
   fig12:

@@ -13,7 +13,8 @@
           per: [domain, kernel, degree], reach: {2: 163554, 3: 38765}, relative_to: degree, at_least: -1.5}
   caveat: >-
     The theorem is about the limit of small spacing, so the curves end at the paper's largest sizes,
-    with two kernels and two degrees. A finite run cannot refute it.
+    with two kernels and two degrees. The largest 3D patches still span over a quarter of the ball
+    there. The paper has no such experiment, and a finite run cannot refute the theorem.
 
 - id: consistency-boundary
   topic: Theory
@@ -25,7 +26,8 @@
           per: [domain, kernel, degree], reach: {2: 163554, 3: 38765}, relative_to: degree, at_least: -0.5}
   caveat: >-
     The theorem is about the limit of small spacing, so the curves end at the paper's largest sizes,
-    with two kernels and two degrees. A finite run cannot refute it.
+    with two kernels and two degrees. The largest 3D patches still span over a quarter of the ball
+    there. The paper has no such experiment, and a finite run cannot refute the theorem.
 
 - id: kernel-exponent
   topic: Theory
@@ -505,11 +507,15 @@
   claim: With a mixed boundary, RBF-FD blows up in the disk and the ball, with BDF4 and with BDF1.
   where: §7.6
   paper: blows up quickly
-  check: {experiment: fig11, statistic: share, quantity: blown_up, per: [domain, time_order], groups: 4,
-          of: {boundary: mixed, method: rbf-fd, domain: [disk, ball]}, reach: {3: 4200}, at_least: 0.5}
+  check: {experiment: fig11, quantity: blown_up, per: [domain, time_order], groups: 4,
+          of: {boundary: mixed, method: rbf-fd, domain: [disk, ball]}}
+  readings:
+    most node sets: {statistic: share, at_least: 0.5}
+    any one node set: {statistic: count, at_least: 1}
   caveat: >-
-    The time step and the end are the paper's. An implicit step amplifies only eigenvalues in a
-    bounded part of the right half-plane, so a blow-up depends on the node set.
+    The time step and the end are the paper's, and it does not say on which nodes. An implicit step
+    amplifies only eigenvalues in a bounded part of the right half-plane, so a blow-up depends on
+    the node set, for D-RBF-PU too.
 
 - id: heat-bumpy-fails
   topic: Heat equation

@@ -125,6 +125,8 @@ def test_one_case_decides_a_claim_about_every_case(
         ("all", (4, 4, 4, 2), "partly"),
         ("all", (4, 4, 4, None), UNDECIDED),
         ("all", (4, 2, 2, None), NO),
+        ("all", (2, None, None, None), UNDECIDED),
+        ("all", (2, 2, None, None), NO),
         ("almost all", (4, 4, 4, 4, 2), YES),
         ("almost all", (4, 4, 4, 2), "partly"),
         ("most", (4, 4, 4, 2), YES),

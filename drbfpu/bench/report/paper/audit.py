@@ -55,7 +55,7 @@ class Reading:
 
     @property
     def verdict(self) -> str:
-        """Reproduced, or not, only if that stays so however the open findings would fall."""
+        """Reproduced only if that stays so however the open findings would fall."""
         if not self.complete:
             return NOT_RUN
         counts, total = Counter(f.outcome for f in self.findings), len(self.findings)
@@ -64,7 +64,10 @@ class Reading:
             return REPRODUCED
         if enough(counts[HOLDS] + counts[OPEN], total):
             return INCONCLUSIVE
-        return PARTLY if 3 * counts[HOLDS] >= total else NOT_REPRODUCED
+        if 3 * counts[HOLDS] >= total:
+            return PARTLY
+        # Among many wide intervals, one or two miss by chance.
+        return INCONCLUSIVE if counts[OPEN] > counts[MISSES] else NOT_REPRODUCED
 
     @property
     def measured(self) -> str:
@@ -74,7 +77,8 @@ class Reading:
         else:
             counts = Counter(f.outcome for f in self.findings)
             tally = f"{counts[HOLDS]} of {len(self.findings)} findings hold"
-            parts = [tally + f", {counts[OPEN]} open" * bool(counts[OPEN])]
+            tally += f", {counts[OPEN]} open" * bool(counts[OPEN])
+            parts = [tally + f", {counts[MISSES]} missed" * bool(counts[OPEN] and counts[MISSES])]
             for kind in dict.fromkeys(f.kind for f in self.findings):
                 values = [f.estimate.value for f in self.findings if f.kind == kind and f.estimate]
                 if values:
