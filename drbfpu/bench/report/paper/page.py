@@ -14,9 +14,9 @@ from drbfpu.bench.report.paper.sections import section, timing_warnings
 
 _VERDICTS = (
     "A rule decides each claim from the cases of the paper's own scheme, by 95 % intervals [ , ]. "
-    "“Inconclusive”: the intervals allow both outcomes. “Partly”: the claim fails, but a third of "
-    "its findings hold. “Depends on the implementation”: it holds under one choice that the paper "
-    "leaves open, and fails under another."
+    "“Inconclusive”: the intervals allow both outcomes, or more of them are open than miss. "
+    "“Partly”: the claim fails, but a third of its findings hold. “Depends on the implementation”: "
+    "it holds under one choice that the paper leaves open, and fails under another."
 )
 _READING = (
     "The error is the largest nodal error divided by the largest value of the solution. P4 means "
