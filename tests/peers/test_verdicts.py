@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drbfpu.bench.peers import ladder
-from drbfpu.bench.peers.claims import claims, findings, overall, ratio_rows
+from drbfpu.bench.peers.claims import case_verdicts, claims, findings, overall, ratio_rows
 from drbfpu.bench.peers.records import Record, Run
 
 
@@ -141,3 +141,12 @@ def test_a_target_is_met_only_if_all_its_cases_are():
     cases = [["met"], ["met", "not run"], ["met", "undecided"], ["met", "missed"], ["missed"], []]
     expected = ["met", "undecided", "undecided", "partly", "missed", "not run"]
     assert list(map(overall, cases)) == expected
+
+
+@pytest.mark.parametrize(
+    ("error", "seconds", "verdict"), [(1e-6, 1, "met"), (1e-6, 2, "missed"), (4e-6, 1, "missed")]
+)
+def test_a_matrix_target_needs_both_its_speed_and_its_accuracy(error, seconds, verdict):
+    matrix = record("matrix-2d", run("d-rbf-pu", error, seconds), run("treverhines-rbf", 1e-6, 20))
+    own = [claim for claim in claims([matrix]) if claim.target == "matrix-2d"]
+    assert case_verdicts(own) == [verdict]

@@ -214,6 +214,13 @@ def claims(records: list[Record]) -> list[Claim]:
     return sorted(found, key=lambda claim: list(TARGETS).index(claim.target))
 
 
+def case_verdicts(judged: list[Claim]) -> list[str]:
+    """Those of one target's cases. A bound on the error is a condition on them, and no case."""
+    conditions = [claim.verdict for claim in judged if claim.quantity == "error ratio"]
+    own = [claim.verdict for claim in judged if claim.quantity != "error ratio"]
+    return ["missed" if "missed" in conditions else verdict for verdict in own]
+
+
 def overall(verdicts: list[str]) -> str:
     """A target is met only if every one of its cases is."""
     if set(verdicts) <= {"not run"}:

@@ -21,7 +21,10 @@ from drbfpu.bench.report import style
 from drbfpu.bench.report.page import Picture
 
 # Dark and light in turn, so that neighbouring phases differ in any colour vision.
-_COOL = ("#332288", "#cfe8f5", "#0072B2", "#88CCEE", "#117733", "#a6dba0", "#44AA99", "#c2a5cf")
+_COOL = (
+    *("#332288", "#cfe8f5", "#0072B2", "#88CCEE", "#117733", "#a6dba0", "#44AA99", "#c2a5cf"),
+    *("#882288", "#e7d4e8"),
+)
 _WARM = ("#fee090", "#a63603", "#fdae6b", "#D55E00", "#5c2400", "#E69F00")
 _PEER_LOOKS = {
     **{
@@ -105,9 +108,8 @@ def _against_error(races: list[Record], column: str, label: str) -> tuple[Figure
         for tolerance in record.settings["tolerances"][kind_of(record.job)]:
             axes.axhline(tolerance, color=style.GREY, linestyle=":", linewidth=0.9)
         if len(table):
-            axes.set(xscale="log", yscale="log")
+            style.log_ticks(axes)
         axes.set(title=record.job.replace("-", ", "), xlabel=label, ylabel="relative error")
-        axes.xaxis.set_minor_formatter(NullFormatter())
         kept = ["experiment", "method", "settings", "solver", "nodes", column, "error", "front"]
         drawn.append(table[kept])
     _legend(figure, 4)

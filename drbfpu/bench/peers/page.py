@@ -6,7 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from drbfpu.bench.peers import figures
-from drbfpu.bench.peers.claims import TARGETS, Claim, claims, findings, overall, ratio_rows
+from drbfpu.bench.peers.claims import (
+    TARGETS,
+    Claim,
+    case_verdicts,
+    claims,
+    findings,
+    overall,
+    ratio_rows,
+)
 from drbfpu.bench.peers.records import Record
 from drbfpu.bench.peers.settings import RACES
 from drbfpu.bench.peers.tables import BEST_HEADER, best_rows, results_table, ruling
@@ -79,7 +87,7 @@ def _provenance(records: list[Record], run: str) -> dict[str, Any]:
 def _opening(records: list[Record], judged: list[Claim]) -> list[Section]:
     rows = []
     for key, title in TARGETS.items():
-        own = [claim.verdict for claim in judged if claim.target == key]
+        own = case_verdicts([claim for claim in judged if claim.target == key])
         cases = [c for c in judged if c.target == key and c.quantity.startswith(("time", "speed"))]
         shown = [cases[0].goal, "; ".join(claim.shown for claim in cases)] if cases else ["", ""]
         rows.append([title, *shown, overall(own), f"{own.count('met')} of {len(own)}"])

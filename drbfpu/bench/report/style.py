@@ -9,8 +9,10 @@ from typing import Any
 
 import matplotlib
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from PIL import Image
 
 from drbfpu.bench.report.tables import write_csv
@@ -27,6 +29,7 @@ _SPARE = ("#000000", "#E69F00", "#CC79A7", "#009E73", "#999999", "#6B3E00", "#56
 MARKERS = ("o", "s", "^", "D", "v", "P", "<", ">")
 DASHES = ("-", "--", ":", "-.")
 GREY = "#555555"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
@@ -91,6 +94,25 @@ def styled() -> Iterator[None]:
 def new_figure(rows: int, columns: int, height: float = 3.6, width: float = 3.7) -> Figure:
     """An empty figure with room for a grid of panels, each of the given size in inches."""
     return Figure(figsize=(width * columns, height * rows), dpi=130, layout="constrained")
+
+
+def tick_label(value: float, _: object = None) -> str:
+    if value == 0 or 0.01 <= abs(value) < 1e4:
+        return f"{value:g}".replace("-", "−")
+    mantissa, exponent = f"{value:.2e}".split("e")
+    lead = {1.0: "", -1.0: "−"}.get(float(mantissa), f"{float(mantissa):g}·")
+    return f"{lead}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def log_ticks(axes: Axes) -> None:
+    """Logarithmic axes with the tick labels of the other figures."""
+    axes.set(xscale="log", yscale="log")
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        steps = (1, 2, 5) if high < 30 * low else (1, 3) if high < 100 * low else (1,)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=8))
+        axis.set_major_formatter(FuncFormatter(tick_label))
+        axis.set_minor_locator(NullLocator())
 
 
 def save_figure(figure: Figure, table: pd.DataFrame | None, folder: Path, name: str) -> None:

@@ -26,7 +26,6 @@ FACTORS = (
 )
 _SIGNED = "rightmost_eigenvalue"
 _CONVERGING = ("error", "consistency_interior", "consistency_boundary")
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def named_curves(rows: pd.DataFrame, extra: tuple[str, ...] = ()) -> list[tuple[str, pd.DataFrame]]:
@@ -178,14 +177,6 @@ def _curve(axes: Axes, curve: pd.DataFrame, quantity: str, look: dict[str, Any],
     return line
 
 
-def _tick(value: float, _: object = None) -> str:
-    if value == 0 or 0.01 <= abs(value) < 1e4:
-        return f"{value:g}".replace("-", "−")
-    mantissa, exponent = f"{value:.0e}".split("e")
-    lead = {"1": "", "-1": "−"}.get(mantissa, f"{mantissa}·")
-    return f"{lead}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
-
-
 def _share_scale(family: list[Axes], logarithmic: bool) -> None:
     """Give the panels of one domain and quantity the same scale, so that they can be compared."""
     limits = [axes.get_ylim() for axes in family if np.isfinite(axes.dataLim.intervaly).all()]
@@ -203,16 +194,6 @@ def _share_scale(family: list[Axes], logarithmic: bool) -> None:
         if logarithmic:
             steps = (1, 2, 5) if high < 100 * low else (1,)
             axes.yaxis.set_major_locator(LogLocator(subs=steps, numticks=8))
-        axes.yaxis.set_major_formatter(FuncFormatter(_tick))
+        axes.yaxis.set_major_formatter(FuncFormatter(style.tick_label))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.yaxis.set_minor_locator(NullLocator())
-
-
-def log_ticks(axes: Axes) -> None:
-    """Logarithmic axes with the tick labels of the other figures."""
-    axes.set(xscale="log", yscale="log")
-    for axis in (axes.xaxis, axes.yaxis):
-        low, high = axis.get_view_interval()
-        axis.set_major_locator(LogLocator(subs=(1, 3) if high < 100 * low else (1,), numticks=8))
-        axis.set_major_formatter(FuncFormatter(_tick))
-        axis.set_minor_locator(NullLocator())

@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from drbfpu.bench.report import style
-from drbfpu.bench.report.paper.curves import log_ticks
 from drbfpu.bench.report.paper.fronts import front, settings_of
 from drbfpu.bench.report.paper.labels import axis_label, describe
 from drbfpu.bench.report.paper.results import groups, measured
@@ -167,7 +166,7 @@ def _fronts(cost: str, axes: Any, cases: pd.DataFrame, tables: Path) -> pd.DataF
         label = style.plain(style.method_label(method))
         axes.plot(np.exp(front(settings, cost, errors)), np.exp(errors), lw=2, label=label, **look)
     if axes.lines:
-        log_ticks(axes)
+        style.log_ticks(axes)
         axes.legend(ncols=3, columnspacing=1, **_BELOW)
     axes.set(xlabel=axis_label(cost), ylabel=axis_label("error"))
     return cases[["method", "recipe", "neighbours", "nodes", "error", cost, "status"]]
