@@ -205,6 +205,6 @@ def _weak_defaults(method: Method, dim: int, degree: int) -> dict[str, Any]:
         neighbours = max(2 * polynomials, 12 * dim - 10)
     else:
         neighbours = round(1.6 * polynomials + (22 if dim == 2 else 55))
-    leaf = ceil((method.neighbours or neighbours) / (5 if dim == 2 or degree > 4 else 10))
+    leaf = ceil((method.neighbours or neighbours) / (5 if dim == 2 else 10))
     kernel = f"phs{min(7, 2 * degree + 1)}"
     return {"kernel": kernel, "weights": "nearest", "neighbours": neighbours, "leaf": leaf}
