@@ -132,11 +132,11 @@ def test_publishing_replaces_the_paper_run_and_spares_the_peers(report, tmp_path
 def test_a_picture_without_data_is_published_alone(cases, run_folder, tmp_path_factory):
     report = run_folder(cases("mine"))
     (report / "claims.csv").touch()
-    save_figure(new_figure(1, 1, height=1), None, report / "figures", "bare")
-    shown = Section("one", "One", pictures=[Picture("bare", "A field.", files=False)])
+    save_figure(new_figure(1, 1, height=1), None, report / "figures", "bare_field")
+    shown = Section("one", "One", pictures=[Picture("bare_field", "A field.", files=False)])
     write_any_page(Page("Other", "Lead.", sections=[shown]), report)
     publish(report, reference := tmp_path_factory.mktemp("reference"))
-    assert [file.name for file in reference.glob("*/figures/*")] == ["bare.png"]
+    assert [file.name for file in reference.glob("*/figures/*")] == ["bare_field.png"]
 
 
 def test_the_page_loads_offline_in_a_browser(report, tmp_path_factory):

@@ -12,6 +12,8 @@ _TEMPLATES = Path(__file__).parent / "templates"
 
 
 def _markdown_text(value: object) -> str:
+    if hasattr(value, "__html__"):  # marked `safe`, as an encoded address is
+        return str(value)
     return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(str(value).splitlines()))
 
 
