@@ -76,9 +76,9 @@ definitions:
     - {domain: ball, count: 17174, degree: 3, measure: stability}
   fig6:
     - {domain: square, weights: [uniform, nearest, hybrid], degree: [3, 4, 5]}
+    - {domain: ball, weights: uniform, count: [2400, 4200, 7241], seed: [0, 1]}
     - {domain: ball, weights: [nearest, hybrid], count: [2400, 4200, 7241, 17174], seed: [0, 1]}
     - {domain: ball, weights: hybrid, count: 38765}
-    - {domain: ball, weights: uniform, count: [2400, 4200, 7241], seed: [0, 1]}
   table1: # The paper counts every boundary row in full, as a Neumann row is.
     - {domain: star, boundary: neumann, weights: [smooth, nearest, hybrid], degree: 3,
        count: [2705, 10462, 163554], seed: 0, measure: []}

@@ -200,6 +200,20 @@ def test_table_1_needs_every_entry_close(cases, results, factor, entries, verdic
     assert verdict_on(CLAIMS["table1-2d"], results, rows) == verdict
 
 
+@pytest.mark.parametrize(("patches", "verdict"), [(749, YES), (900, "partly")])
+def test_systems_are_counted_as_the_paper_does(cases, results, patches, verdict):
+    rows = cases("fig12", weights="smooth", count=163_554, patches=10_472)
+    rows += cases("fig12", weights="smooth", domain="ball", count=38_765, patches=patches)
+    assert verdict_on(CLAIMS["fewer-systems"], results, rows) == verdict
+
+
+def test_findings_on_the_same_cases_are_told_apart(cases, results):
+    rows = cases("other_stencils", variant="patch-per-node")
+    rows += cases("other_stencils", method="rbf-fd", stencil_radius=1)
+    line = judge(CLAIMS["fd-special-case"], results(rows)).measured
+    assert "relative error 1" in line and "nonzeros 1" in line
+
+
 def test_an_error_ratio_becomes_a_factor_in_nodes(cases, results):
     # At order 4 in 2D, three times the nodes divide the error by nine.
     rows = cases("fig7", rate=4) + cases("fig7", rate=4, scale=9, method="rbf-fd", stencil_radius=1)

@@ -71,8 +71,8 @@ class Reading:
 
     @property
     def measured(self) -> str:
-        """The findings in one line: each of a few, or the tally and range of many."""
-        if len(self.findings) <= 3:
+        """The findings in one line: each of a few distinct ones, or else their tally and range."""
+        if len({f.cases for f in self.findings}) == len(self.findings) <= 3:
             parts = [f"{f.cases}: {f.estimate or f.remarks[0]}" for f in self.findings]
         else:
             counts = Counter(f.outcome for f in self.findings)

@@ -51,7 +51,7 @@ CHARTS = {
         _PAPERS,
     ),
     "neumann-eigenvalue": Chart(
-        Curves(("rightmost_eigenvalue",), ("domain", "method")),
+        Curves(("rightmost_eigenvalue",), ("domain", "method"), only=_STEADY),
         "The rightmost eigenvalue of the discrete Laplacian; lines join medians. Above zero, time "
         "stepping can blow up.",
     ),

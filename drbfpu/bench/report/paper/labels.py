@@ -26,6 +26,7 @@ QUANTITIES = {
     "iterations": "number of GMRES iterations",
     "local_systems": "number of local systems",
     "solves_a_patch": "local solves for each patch",
+    "nodes_a_patch": "nodes for each patch",
     "flops": "operation count of setup",
     "local_seconds": "time in local solves",
     "setup_seconds": "setup time",

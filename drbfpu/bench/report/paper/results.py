@@ -51,6 +51,7 @@ def _derive(rows: pd.DataFrame) -> pd.DataFrame:
         rank_lost=(rows["local_systems"] > rows["patches"]).where(rows["local_systems"].notna()),
         stencil_radius=rows["stencil_radius"].mask(rows["variant"] == "union-stencils"),
         solves_a_patch=rows["local_systems"] / rows["patches"],
+        nodes_a_patch=rows["nodes"] / rows["patches"],
         amplification=rows["absolute_error"] / consistency,
         total_seconds=total,
         solve_share=rows["solve_seconds"] / total,
