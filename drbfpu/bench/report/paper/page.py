@@ -13,7 +13,8 @@ from drbfpu.bench.report.paper.results import read_results
 from drbfpu.bench.report.paper.sections import section, timing_warnings
 
 _VERDICTS = (
-    "A rule decides each claim from the cases of the paper's own scheme, by 95 % intervals [ , ]. "
+    "A rule decides each claim from the cases of the paper's own scheme, by 95 % intervals, "
+    "shown in brackets. "
     "“Inconclusive”: the intervals allow both outcomes, or more of them are open than miss. "
     "“Partly”: the claim fails, but a third of its findings hold. “Depends on the implementation”: "
     "it holds under one choice that the paper leaves open, and fails under another."
